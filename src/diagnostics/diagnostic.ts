@@ -1,0 +1,63 @@
+// Diagnostics, and the way that passes raise them. Their wording lives in the tables beside this file.
+import { codeFrameColumns } from '@babel/code-frame';
+
+/** What is wrong and what to do about it. A code never changes its meaning. */
+export interface Problem {
+  code: string;
+  message: string;
+  remedy: string;
+}
+
+export interface Diagnostic extends Problem {
+  severity: 'error' | 'warning';
+  file: string;
+  /** Counted from 1, like the column. */
+  line: number;
+  column: number;
+  /** The source lines around the place, marked. */
+  frame: string;
+}
+
+/** Babel's positions: lines count from 1, columns from 0. */
+interface Position {
+  line: number;
+  column: number;
+}
+
+export interface Located {
+  loc?: { start: Position; end: Position } | null | undefined;
+}
+
+/** Collects the diagnostics of one file. A pass reports all that it finds, and no later pass runs after an error. */
+export class Reporter {
+  readonly diagnostics: Diagnostic[] = [];
+
+  constructor(
+    private readonly file: string,
+    private readonly source: string,
+  ) {}
+
+  get failed(): boolean {
+    return this.diagnostics.some(({ severity }) => severity === 'error');
+  }
+
+  error(at: Located, problem: Problem): void {
+    this.add('error', at, problem);
+  }
+
+  warn(at: Located, problem: Problem): void {
+    this.add('warning', at, problem);
+  }
+
+  private add(severity: Diagnostic['severity'], { loc }: Located, problem: Problem): void {
+    const { line, column } = loc?.start ?? { line: 1, column: 0 };
+    const start = { line, column: column + 1 };
+    const end = loc?.end.line === line ? { line, column: loc.end.column + 1 } : start;
+    const frame = codeFrameColumns(this.source, { start, end }, { linesAbove: 1, linesBelow: 1 });
+    this.diagnostics.push({ ...problem, severity, file: this.file, ...start, frame });
+  }
+}
+
+export function formatDiagnostic({ file, line, column, severity, code, message, frame, remedy }: Diagnostic): string {
+  return [`${file}:${line}:${column}: ${severity} ${code}: ${message}`, frame, `  ${remedy}`].filter(Boolean).join('\n');
+}

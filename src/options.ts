@@ -1,0 +1,14 @@
+import type { ModuleFormat } from './parser/directive.js';
+
+export interface CompileOptions {
+  /** Names the source in diagnostics, stack traces and statistics. Its extension selects the syntax. */
+  filename?: string;
+  /** By default the extension decides, and failing that, whether the source has module syntax. */
+  format?: ModuleFormat;
+  /** Whether to make a source map. The default is true. */
+  sourceMap?: boolean;
+  /** Maps each literal specifier that the output imports or requires, `ompc/runtime` included, to the one to write. */
+  rewriteImport?: (specifier: string) => string;
+  /** Says whether a relative import goes through ompc too. One that does not, and that a region uses, gets a warning. */
+  isCompiled?: (specifier: string) => boolean;
+}
