@@ -1,10 +1,22 @@
 import type { ModuleFormat } from './parser/directive.js';
 
+/** How JSX becomes calls. A `@jsx`, `@jsxFrag`, `@jsxRuntime` or `@jsxImportSource` comment in the file overrides it. */
+export interface JsxOptions {
+  /** The default is `automatic`. */
+  runtime?: 'automatic' | 'classic';
+  /** The package that holds the automatic runtime. The default is `react`. */
+  importSource?: string;
+  /** The classic runtime's function and fragment. The defaults are `React.createElement` and `React.Fragment`. */
+  factory?: string;
+  fragment?: string;
+}
+
 export interface CompileOptions {
   /** Names the source in diagnostics, stack traces and statistics. Its extension selects the syntax. */
   filename?: string;
   /** By default the extension decides, and failing that, whether the source has module syntax. */
   format?: ModuleFormat;
+  jsx?: JsxOptions;
   /** Whether to make a source map. The default is true. */
   sourceMap?: boolean;
   /** Maps each literal specifier that the output imports or requires, `ompc/runtime` included, to the one to write. */
