@@ -1,0 +1,81 @@
+// Runs the benchmarks and prints Markdown on standard output, progress on standard error. Fails if a variant fails or
+// gives a wrong checksum; a missed target is only reported, since a busy machine can miss any of them.
+import { Argument, Command, InvalidArgumentError } from 'commander';
+import { writeFileSync } from 'node:fs';
+import { describeMachine } from './machine.js';
+import { measure } from './measure.js';
+import { compile } from './parts/compile.js';
+import { constructs } from './parts/constructs.js';
+import { criticalCost, heapGrowth, resending } from './parts/heap.js';
+import { kernels } from './parts/kernels.js';
+import { memory } from './parts/memory.js';
+import { objects } from './parts/objects.js';
+import { sequential } from './parts/sequential.js';
+import { formatMachine, formatSection, formatSummary } from './report.js';
+
+/**
+ * @typedef {object} Experiment
+ * @property {string} title
+ * @property {string[]} cases Each is a row of the tables, and can be selected on the command line.
+ * @property {(name: string) => Record<string, import('./variants.js').Variant | undefined>} variants
+ * @property {{ caption: string, row: (medians: object) => Record<string, string> }[]} tables
+ * @property {(medians: object, name: string) => import('./targets.js').Target[]} targets
+ */
+
+/** @type {Record<string, Experiment[]>} */
+const PARTS = {
+  kernels: [kernels],
+  constructs: [constructs],
+  objects: [objects],
+  memory: [memory],
+  compile: [compile],
+  sequential: [sequential],
+  heap: [heapGrowth, criticalCost, resending],
+};
+
+function parseRounds(text) {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a positive integer.');
+  return Number(text);
+}
+
+function runCase(experiment, name, rounds) {
+  console.error(`${experiment.title}: ${name}`);
+  try {
+    const { samples, medians } = measure(experiment.variants(name), rounds);
+    return { name, samples, medians, targets: experiment.targets(medians, name) };
+  } catch (error) {
+    console.error(error.message);
+    return { name, error: error.message, targets: [] };
+  }
+}
+
+function run(names, { rounds, json }) {
+  const isSelected = (part, name) => names.length === 0 || names.includes(part) || names.includes(name);
+  const machine = describeMachine();
+  console.log(formatMachine(machine, rounds));
+
+  const results = [];
+  for (const [part, experiments] of Object.entries(PARTS)) {
+    for (const experiment of experiments) {
+      const cases = experiment.cases.filter((name) => isSelected(part, name));
+      if (cases.length === 0) continue;
+      const outcomes = cases.map((name) => ({ part, ...runCase(experiment, name, rounds) }));
+      console.log(formatSection(experiment, outcomes));
+      results.push(...outcomes);
+    }
+  }
+
+  console.log(formatSummary(results));
+  if (json) writeFileSync(json, `${JSON.stringify({ machine, rounds, results }, null, 2)}\n`);
+  if (results.some(({ error }) => error)) process.exitCode = 1;
+}
+
+const choices = Object.entries(PARTS).flatMap(([part, experiments]) => [part, ...experiments.flatMap((e) => e.cases)]);
+
+new Command('node bench/run.js')
+  .description('Measures ompc beside plain node, piscina and C.')
+  .addArgument(new Argument('[names...]', 'parts or single cases to run, by default all').choices(choices))
+  .option('--rounds <n>', 'how many times to run each variant', parseRounds, 3)
+  .option('--json <file>', 'also write every sample to this file')
+  .action(run)
+  .parse();
