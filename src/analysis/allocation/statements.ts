@@ -1,0 +1,91 @@
+// States what each statement does to the graph.
+import * as t from '@babel/types';
+import type { Directive, Leaf } from '../../parser/directive.js';
+import { defineClass, defineFunction } from './definitions.js';
+import { assign, evaluate } from './expressions.js';
+import { enter, type Frame, useVariable, variableOf } from './frame.js';
+import { escape, Fate, flow, mark, type Value } from './graph.js';
+import { elementsOf, foreign } from './operations.js';
+
+/** Every other directive governs code that a team runs. */
+const sequentialLeaves = new Set<Leaf>(['simd', 'sharable', 'threadprivate']);
+
+export function childrenOf(node: t.Node): t.Node[] {
+  const fields = node as unknown as Record<string, t.Node | (t.Node | null)[] | null | undefined>;
+  return (t.VISITOR_KEYS[node.type] ?? []).flatMap((key) => fields[key] ?? []).filter((child) => child !== null);
+}
+
+export function execute(node: t.Node, frame: Frame): void {
+  const { unit } = frame;
+  if (t.isScopable(node)) unit.owners.set(node, frame);
+  switch (node.type) {
+    case 'BlockStatement':
+      return executeBlock(node, unit.directives.get(node), frame);
+    case 'VariableDeclarator':
+      return assign(node.id, node.init ? evaluate(node.init, frame) : undefined, frame);
+    case 'FunctionDeclaration':
+    case 'ClassDeclaration':
+      return void declare(node, frame);
+    case 'ReturnStatement':
+      return flow(node.argument ? evaluate(node.argument, frame) : undefined, frame.returned);
+    case 'ThrowStatement':
+      return escape(evaluate(node.argument, frame));
+    case 'CatchClause':
+      if (node.param) assign(node.param, foreign(), frame);
+      return execute(node.body, frame);
+    case 'ForOfStatement':
+    case 'ForInStatement': {
+      const source = evaluate(node.right, frame);
+      const target = t.isVariableDeclaration(node.left) ? node.left.declarations[0]!.id : node.left;
+      assign(target, node.type === 'ForOfStatement' ? elementsOf(source) : undefined, frame);
+      return execute(node.body, frame);
+    }
+    case 'ExportNamedDeclaration':
+      if (node.source) return;
+      for (const specifier of node.specifiers) if ('local' in specifier) escape(evaluate(specifier.local, frame));
+      if (!node.declaration) return;
+      execute(node.declaration, frame);
+      for (const id of Object.values(t.getOuterBindingIdentifiers(node.declaration))) escape(useVariable(id, frame));
+      return;
+    case 'ExportDefaultDeclaration': {
+      const { declaration } = node;
+      const declared = t.isFunctionDeclaration(declaration) || t.isClassDeclaration(declaration);
+      return escape(declared ? declare(declaration, frame) : evaluate(declaration, frame));
+    }
+    case 'LabeledStatement':
+      return execute(node.body, frame);
+    case 'ImportDeclaration':
+    case 'ExportAllDeclaration':
+    case 'BreakStatement':
+    case 'ContinueStatement':
+      return;
+    default:
+      if (t.isExpression(node)) evaluate(node, frame);
+      else for (const child of childrenOf(node)) execute(child, frame);
+  }
+}
+
+function executeBlock(node: t.BlockStatement, directive: Directive | undefined, outer: Frame): void {
+  const isRegion = directive?.leaves.some((leaf) => !sequentialLeaves.has(leaf));
+  const frame = isRegion ? Object.assign(enter(outer, node), { inRegion: true }) : outer;
+  for (const statement of node.body) {
+    const isReduction = statement === directive?.combiner || statement === directive?.initializer;
+    if (isReduction) frame.unit.values.set(statement, evaluate(statement.expression, frame));
+    else execute(statement, frame);
+  }
+  if (isRegion) for (const variable of frame.captures) mark(variable, Fate.Reached);
+}
+
+function declare(node: t.FunctionDeclaration | t.ClassDeclaration, frame: Frame): Value {
+  const value = node.type === 'ClassDeclaration' ? defineClass(node, frame) : defineFunction(node, frame);
+  if (!node.id) return value;
+  assign(node.id, value, frame);
+  // In sloppy code a function declared in a block is visible outside it too, which Babel's scopes do not show.
+  const { name } = node.id;
+  const scope = frame.unit.names.bindings.get(node.id)?.scope;
+  if (node.type === 'FunctionDeclaration' && scope && !scope.path.isFunction() && !scope.path.isProgram()) {
+    const outside = scope.parent.getBinding(name) ?? (scope.hasGlobal(name) ? name : undefined);
+    if (outside) flow(value, variableOf(frame.unit, outside));
+  }
+  return value;
+}
