@@ -151,6 +151,7 @@ describe('uses that could tell', () => {
     'a.unknownMethod()',
     'a[name]()',
     'a.describe = unknown',
+    'const b = NEW(2); b[key] = a; unknown(b[key])',
     'a instanceof require("./class.js")',
     'eval("")',
     'with ({}) {}',

@@ -70,6 +70,8 @@ export function store(holder: Value, key: Key, value: Value): void {
   when(holder, OPAQUE, () => escape(value));
   if (typeof key !== 'string') {
     when(holder, HOLDERS, () => flow(value, field(holder, ELEMENTS)));
+    // An object is no element of a typed array, so the key is no index.
+    when(holder, Kind.Typed, () => when(value, HOLDERS | Kind.Typed, () => escape(holder, value)));
     // The key may be a symbol under which the language calls the function, with arguments of its own.
     when(holder, Kind.Record, () => when(value, Kind.Function, () => escape(holder)));
     return;
