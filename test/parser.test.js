@@ -340,6 +340,14 @@ describe('files', () => {
     expect(found).toBe(true);
   });
 
+  test('an exported variable of CommonJS is assigned as written', () => {
+    const code = print(accept('export let a = 1; var b = 1; export { b as default }; a += 1; b++;', 'in.cts').ast);
+    expect(code).toContain('a += 1; b++;');
+    const exports = {};
+    new Function('exports', code)(exports);
+    expect([exports.a, exports.default, exports.__esModule]).toEqual([2, 2, true]);
+  });
+
   test('JSX follows comments, then options', () => {
     const output = (source, jsx) => print(accept(source, 'in.tsx', { jsx }).ast);
     expect(output('export const a = <b />;')).toContain('from "react/jsx-runtime"');

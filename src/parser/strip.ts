@@ -6,6 +6,7 @@ import type { Reporter } from '../diagnostics/diagnostic.js';
 import { sourceProblems } from '../diagnostics/source.js';
 import type { JsxOptions } from '../options.js';
 import type { Language } from './language.js';
+import { detachVariableExports } from './live-exports.js';
 import type { Parsed } from './syntax.js';
 
 // Loading @babel/core takes longer than compiling a small file, so plain JavaScript never pays for it.
@@ -40,9 +41,9 @@ export function strip(
     plugins.push([require('@babel/plugin-transform-typescript'), options]);
   }
   if (language.jsx) plugins.push([require('@babel/plugin-transform-react-jsx'), jsxSettings(ast, jsx)]);
-  if (format === 'commonjs' && ast.program.sourceType === 'module') {
-    plugins.push([require('@babel/plugin-transform-modules-commonjs'), { allowTopLevelThis: true }]);
-  }
+  const becomesCommonJs = format === 'commonjs' && ast.program.sourceType === 'module';
+  if (becomesCommonJs) plugins.push([require('@babel/plugin-transform-modules-commonjs'), { allowTopLevelThis: true }]);
+  const getters = becomesCommonJs ? detachVariableExports(ast.program) : [];
 
   try {
     core.transformFromAstSync(ast, source, {
@@ -63,6 +64,7 @@ export function strip(
     // The cached scopes still hold the bindings of types.
     core.traverse.cache.clear();
   }
+  ast.program.body = [...getters, ...ast.program.body];
   ast.program.sourceType = format === 'module' ? 'module' : 'script';
 }
 
