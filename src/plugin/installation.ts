@@ -1,0 +1,15 @@
+// The files of this copy of ompc. The build puts every module that uses these paths directly in dist/.
+import { join } from 'node:path';
+
+export const distFolder = import.meta.dirname;
+
+/** The specifiers that programs and compiled code import ompc by. */
+export const ownEntries = new Map([
+  ['ompc/runtime', join(distFolder, 'runtime.cjs')],
+  ['ompc/omp', join(distFolder, 'omp.cjs')],
+]);
+
+export const runtimeFile = ownEntries.get('ompc/runtime')!;
+
+/** The name of the runtime's copy beside output that cannot import the package. */
+export const RUNTIME_COPY = 'ompc-runtime.cjs';

@@ -1,0 +1,26 @@
+// The JSX settings of the nearest tsconfig.json or jsconfig.json.
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import type * as reader from 'get-tsconfig';
+import { fileProblems } from '../diagnostics/source.js';
+import type { JsxOptions } from '../options.js';
+import { displayName, fileFailure } from './failure.js';
+import { ancestors, isFile } from './paths.js';
+
+export function jsxOptionsFor(path: string): JsxOptions | undefined {
+  const config = [...ancestors(dirname(path))]
+    .flatMap((folder) => [join(folder, 'tsconfig.json'), join(folder, 'jsconfig.json')])
+    .find(isFile);
+  if (!config) return undefined;
+
+  const { parseTsconfig } = createRequire(import.meta.url)('get-tsconfig') as typeof reader;
+  try {
+    const { jsx, jsxFactory, jsxFragmentFactory, jsxImportSource } = parseTsconfig(config).compilerOptions ?? {};
+    const classic = jsx === 'react' || (jsxFactory !== undefined && !jsx?.startsWith('react-jsx'));
+    return classic
+      ? { runtime: 'classic', factory: jsxFactory, fragment: jsxFragmentFactory }
+      : { importSource: jsxImportSource };
+  } catch (error) {
+    throw fileFailure(displayName(config), fileProblems.badConfiguration((error as Error).message));
+  }
+}
