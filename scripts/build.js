@@ -29,7 +29,7 @@ await build({
 
 await build({
   ...common,
-  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
+  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts', hooks: 'src/plugin/hooks.ts' },
   format: 'esm',
   splitting: true,
   packages: 'external',

@@ -1,0 +1,110 @@
+// The commands and their flags. Each command's code loads only when it runs, so that help and usage errors are quick.
+import { dirname } from 'node:path';
+import { Command, CommanderError, Option } from 'commander';
+import { fileProblems, usageProblems } from '../diagnostics/source.js';
+import { fileFailure, usageFailure } from '../plugin/failure.js';
+import { distFolder } from '../plugin/installation.js';
+import { manifestIn } from '../plugin/packages.js';
+import { statOf } from '../plugin/paths.js';
+import { choice, count, MAX_NODES, MAX_THREADS, pathValue, packageNames } from './flags.js';
+import type { RunFlags } from './run.js';
+
+interface CompileFlags {
+  output?: string;
+  outDir?: string;
+  sourceMap?: boolean;
+  watch?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  ompc in.js -o out.js && node out.js
+  ompc src -d dist --watch
+  ompc run --threads 4 in.ts arguments of the program`;
+
+const strategy = (): Option =>
+  new Option('--strategy <name>', 'how sequential code reaches the nodes: auto or ipi').argParser(
+    choice('--strategy', ['auto', 'ipi'], ['pcf', 're']),
+  );
+
+export async function execute(args: string[]): Promise<void> {
+  try {
+    await defineCommands().parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return;
+    const reason = error.message
+      .replace(/^error: (.)/, (_, first: string) => first.toUpperCase())
+      .replace(/\.?(\n|$)/, '. ');
+    throw usageFailure(usageProblems.badArguments(reason.trim(), args[0] === 'run' ? 'ompc run' : 'ompc'));
+  }
+}
+
+function defineCommands(): Command {
+  const ompc = new Command('ompc')
+    .exitOverride()
+    .configureOutput({ outputError() {} })
+    .enablePositionalOptions()
+    .description('Compiles JavaScript and TypeScript with OpenMP pragmas, to run on threads and on a cluster.')
+    .usage('[options] <input>\n       ompc run [options] <program> [arguments...]')
+    .version(String(manifestIn(dirname(distFolder))?.version), '-v, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
+    .argument('<input>', 'a file, or with -d a folder', pathValue('<input>'))
+    .addOption(
+      new Option('-o, --output <file>', 'write to this file instead of standard output').argParser(pathValue('-o')),
+    )
+    .addOption(
+      new Option('-d, --out-dir <folder>', 'compile a whole folder into this one')
+        .argParser(pathValue('-d'))
+        .conflicts('output'),
+    )
+    .option('--watch', 'with -d, compile again whenever a file changes')
+    .option('--source-map', 'write a source map for each output')
+    .addOption(strategy())
+    .addHelpText('after', EXAMPLES)
+    .action(compile);
+
+  ompc
+    .command('run')
+    .description('run a program, compiling its modules as they load')
+    .passThroughOptions()
+    .argument('<program>', 'the main module', pathValue('<program>'))
+    .argument('[arguments...]', 'passed to the program, options included')
+    .option('--threads <n>', 'threads per node (default: the cores available)', count('--threads', MAX_THREADS))
+    .option('--nodes <n>', 'processes to run on (default: 1)', count('--nodes', MAX_NODES))
+    .option('--launcher <name>', 'what starts the nodes: local', choice('--launcher', ['local'], ['mpi', 'slurm']))
+    .addOption(strategy())
+    .option('--include <package>', 'compile this package too; may be repeated', packageNames)
+    .option('--stats <file>', 'write statistics as JSON', pathValue('--stats'))
+    .option('--trace <file>', 'write Chrome trace events', pathValue('--trace'))
+    .action(async (program: string, args: string[], flags: RunFlags) =>
+      (await import('./run.js')).run(program, args, flags),
+    );
+
+  for (const name of ['sim', 'explain', 'check']) {
+    ompc
+      .command(name, { hidden: true })
+      .helpOption(false)
+      .allowUnknownOption()
+      .allowExcessArguments()
+      .action(() => {
+        throw usageFailure(usageProblems.notAvailable(`ompc ${name}`, 'ompc run --stats stats.json'));
+      });
+  }
+  return ompc;
+}
+
+async function compile(input: string, { output, outDir, sourceMap = false, watch }: CompileFlags): Promise<void> {
+  if (watch && outDir === undefined) throw usageFailure(usageProblems.watchNeedsFolder());
+  const stats = statOf(input);
+  if (outDir === undefined) {
+    if (stats?.isDirectory()) throw usageFailure(usageProblems.needsFolderOutput(input));
+    return (await import('./compile-one.js')).compileOne(input, output, sourceMap);
+  }
+
+  if (!stats) throw fileFailure(input, fileProblems.missing());
+  if (!stats.isDirectory()) throw usageFailure(usageProblems.needsFolderInput(input));
+  const builder = (await import('./compile-tree.js')).treeBuilder(input, outDir, sourceMap);
+  if (watch) (await import('./watch.js')).watchTree(builder);
+  else builder.build(builder.scan());
+}

@@ -1,0 +1,55 @@
+// `ompc in.js -o out.js`, and `ompc in.js` to standard output.
+import { writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { fileProblems, usageProblems } from '../diagnostics/source.js';
+import { compileFile } from '../plugin/compile-file.js';
+import { aboutFile, fileFailure, printDiagnostic, usageFailure } from '../plugin/failure.js';
+import { RUNTIME_COPY, runtimeFile } from '../plugin/installation.js';
+import { declaredFormat } from '../plugin/packages.js';
+import { identityOf, realPath, statOf } from '../plugin/paths.js';
+import { readSource } from '../plugin/read-source.js';
+import { withInlineMap } from '../plugin/source-map.js';
+import { emit } from './emit.js';
+import { importsPackage } from './relink.js';
+import { writeAll, writing } from './write.js';
+
+export function compileOne(input: string, output: string | undefined, sourceMap: boolean): void {
+  if (output === undefined) return print(compileInPlace(input, sourceMap));
+  const existing = statOf(output);
+  if (existing?.isDirectory() || /[\\/]$/.test(output)) throw fileFailure(output, fileProblems.unwritable('EISDIR'));
+  // A device or a pipe cannot be replaced, and has no folder to put anything beside it in.
+  if (existing && !existing.isFile())
+    return writing(output, () => writeFileSync(output, compileInPlace(input, sourceMap)));
+  if (existing && identityOf(output) === identityOf(input))
+    throw usageFailure(usageProblems.overwritesInput(output, input));
+
+  const [source, target] = [realPath(input), realPath(output)];
+  const runtimeCopy = importsPackage(dirname(target)) ? undefined : join(dirname(target), RUNTIME_COPY);
+  if (target === runtimeCopy) throw usageFailure(usageProblems.reservedName(RUNTIME_COPY));
+  const targetOf = (path: string): string | undefined => (path === source ? target : undefined);
+  const { outputs, format, usesRuntime } = emit({ source, name: input, target, runtimeCopy, targetOf }, sourceMap);
+
+  if ((declaredFormat(target) ?? format) !== format) {
+    const renamed = output.replace(/(?:\.[cm]?js)?$/, format === 'module' ? '.mjs' : '.cjs');
+    throw fileFailure(input, fileProblems.otherFormat(output, format === 'module', renamed));
+  }
+  writeAll(runtimeCopy && usesRuntime ? [{ path: runtimeCopy, copyOf: runtimeFile }, ...outputs] : outputs, [input]);
+}
+
+/** For output whose place is unknown. Its specifiers stay as they are. */
+function compileInPlace(input: string, sourceMap: boolean): string {
+  const path = realPath(input);
+  const { code, map } = compileFile(path, readSource(input, input).text, { filename: input, sourceMap });
+  return sourceMap && map ? withInlineMap(code, map, pathToFileURL(path).href) : `${code.trimEnd()}\n`;
+}
+
+function print(code: string): void {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    // A reader such as `head` has seen enough.
+    if (error.code === 'EPIPE') return;
+    printDiagnostic(aboutFile('standard output', fileProblems.unwritable(error.code ?? error.message)));
+    process.exitCode = 1;
+  });
+  process.stdout.write(code);
+}

@@ -1,0 +1,40 @@
+// Parsers for the values of flags.
+import { usageProblems } from '../diagnostics/source.js';
+import { usageFailure } from '../plugin/failure.js';
+
+// The runtime's limits. Importing them would set up a part of the runtime in this process.
+export const MAX_THREADS = 4000;
+export const MAX_NODES = 256;
+
+export function count(flag: string, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
+    throw usageFailure(usageProblems.badCount(flag, text, most));
+  };
+}
+
+export function choice(flag: string, available: string[], planned: string[]): (text: string) => string {
+  return (text) => {
+    if (available.includes(text)) return text;
+    throw usageFailure(
+      planned.includes(text)
+        ? usageProblems.notAvailable(`${flag} ${text}`, `${flag} ${available[0]}`)
+        : usageProblems.badChoice(flag, text, available),
+    );
+  };
+}
+
+/** Refuses an empty path, and one that is really the next flag, as in `-o --source-map`. */
+export function pathValue(flag: string): (text: string) => string {
+  return (text) => {
+    if (text !== '' && (flag.startsWith('<') || !text.startsWith('-'))) return text;
+    throw usageFailure(usageProblems.badPath(flag, text));
+  };
+}
+
+export function packageNames(text: string, earlier: string[] = []): string[] {
+  const names = text.split(',');
+  const bad = names.find((name) => !/^(?:@[\w.~-]+\/)?\w[\w.~-]*$/.test(name));
+  if (bad !== undefined) throw usageFailure(usageProblems.badPackageName(bad));
+  return [...earlier, ...names];
+}

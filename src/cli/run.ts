@@ -1,0 +1,80 @@
+// `ompc run`: becomes the program, as `node program arguments` would have.
+import Module, { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { fileProblems, usageProblems } from '../diagnostics/source.js';
+import { internals } from '../plugin/commonjs.js';
+import { aboutFile, displayName, fileFailure, printDiagnostic, usageFailure } from '../plugin/failure.js';
+import { runtimeFile } from '../plugin/installation.js';
+import { installLoader } from '../plugin/loader.js';
+import { findPackage } from '../plugin/packages.js';
+import { identityOf, isFile, realPath, statOf } from '../plugin/paths.js';
+import { findSource, isModuleFile } from '../plugin/sources.js';
+import { MAX_THREADS } from './flags.js';
+import { checkWritable } from './write.js';
+
+export interface RunFlags {
+  threads?: number;
+  nodes?: number;
+  include?: string[];
+  stats?: string;
+  trace?: string;
+}
+
+const require = createRequire(import.meta.url);
+
+export function run(program: string, args: string[], flags: RunFlags): void {
+  const { threads, nodes, include = [], stats, trace } = flags;
+  const mostThreads = Math.floor(MAX_THREADS / (nodes ?? 1));
+  if (threads && threads > mostThreads)
+    throw usageFailure(usageProblems.badCount('--threads', `${threads}`, mostThreads));
+
+  const entry = findEntry(program);
+  const name = isFile(program) ? program : displayName(entry);
+  for (const report of [stats, trace]) if (report !== undefined) checkReport(report, entry);
+  if (stats && trace && identityOf(stats) === identityOf(trace)) throw usageFailure(usageProblems.sameOutput(stats));
+  for (const missing of include.filter((name) => !findPackage(name, dirname(entry)))) {
+    printDiagnostic(aboutFile(name, fileProblems.packageNotFound(missing), 'warning'));
+  }
+
+  const { format } = installLoader({ entry, include }, name).compile(entry);
+
+  const settings = {
+    OMP_NUM_THREADS: threads,
+    OMPC_NODES: nodes,
+    OMPC_STATS: stats && resolve(stats),
+    OMPC_TRACE: trace && resolve(trace),
+  };
+  for (const [variable, value] of Object.entries(settings)) if (value !== undefined) process.env[variable] = `${value}`;
+  process.argv.splice(1, Infinity, resolve(program), ...args);
+
+  // Outside this command's promises, so that what the program throws is an uncaught exception, as it is under node.
+  setImmediate(() => {
+    require(runtimeFile);
+    if (format === 'commonjs') internals._load(entry, null, true);
+    else Module.runMain(entry);
+  });
+}
+
+/** Like node, takes a name without its extension, and a folder with a main module. */
+function findEntry(program: string): string {
+  const path = resolve(program);
+  let found = findSource(path, '', 'require');
+  if (!found && isFile(join(path, 'package.json'))) {
+    try {
+      found = require.resolve(path);
+    } catch {
+      // It has no main module, and is refused below like any other folder.
+    }
+  }
+  if (found) return realPath(found);
+  if (statOf(path)?.isDirectory()) throw usageFailure(usageProblems.needsProgram(program));
+  throw fileFailure(program, fileProblems.missing());
+}
+
+/** A long run must not end by losing its report, or by writing it over source code. */
+function checkReport(path: string, entry: string): void {
+  if (identityOf(path) === identityOf(entry) || (isModuleFile(path) && isFile(path))) {
+    throw usageFailure(usageProblems.overwritesInput(path, displayName(realPath(path))));
+  }
+  checkWritable(path);
+}
