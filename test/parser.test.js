@@ -191,6 +191,7 @@ describe('clauses', () => {
     ['parallel reduction(sum)', /OMP127/],
     ['critical lock', /OMP127.*critical\(name\)/],
     ['threadprivate', /OMP127/],
+    ['for schedule(static 4)', /OMP127/],
     ['declare reduction(m : omp_out += omp_in) initializer(0)', /OMP127/],
     ['parallel if(a +)', /OMP128/],
     ['for schedule(static,)', /OMP128/],

@@ -163,6 +163,7 @@ function readSchedule(argument: Fragment, draft: Draft): void {
   if (afterModifier) readKeyword(modifier, 'schedule', ['monotonic', 'nonmonotonic']);
 
   const [word, chunk] = (afterModifier ?? argument).cut(',');
+  if (!/^\w+$/.test(word.text)) argument.fail(pragmaProblems.malformed('schedule', clauseUsage.schedule));
   const kind = readKeyword(word, 'schedule', ['static', 'dynamic', 'guided', 'auto', 'runtime']);
   if (chunk && (kind === 'auto' || kind === 'runtime')) chunk.fail(pragmaProblems.chunkNotTaken('schedule', kind));
   draft.directive.clauses.schedule = chunk

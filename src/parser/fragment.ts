@@ -37,7 +37,7 @@ export class PragmaError extends Error {
   }
 }
 
-const STRING_OR_BRACKET = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`|[()[\]{},:]/g;
+const STRING_OR_BRACKET = /"(?:[^"\\]|\\.)*"?|'(?:[^'\\]|\\.)*'?|`(?:[^`\\]|\\.)*`?|[()[\]{},:]/g;
 
 export class Fragment {
   constructor(

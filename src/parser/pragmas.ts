@@ -30,8 +30,8 @@ interface Line {
 const SENTINEL = /^(#\s*pragma\s+)?omp(?=\s|\\|$)/i;
 /** Other tools' spellings, and slips of the hand. */
 const WRONG_SENTINEL = /^(?:#?\s*pr[agm]{3,4}\s+(?:omp\b)?|[#@!$]*\s*(?:omp|opm|mop|0mp|ompp|omps)\s*[-:,._]?)\s*/i;
-const BEFORE_LOOP = /(?:\s|\/\/.*$)*(?:[\w$]+\s*:\s*)?for\b/my;
-/** A few hundred code frames say no more than the first ones do, and each costs a pass over the source. */
+const LOOP = /(?:[\w$]+\s*:\s*)?for\b/y;
+/** Further code frames say no more than the first ones do, and each costs a pass over the source. */
 export const MAX_DIAGNOSTICS = 50;
 
 export function findPragmas(source: string, comments: t.Comment[], locate: Locate, reporter: Reporter): Pragma[] {
@@ -80,8 +80,8 @@ export function findPragmas(source: string, comments: t.Comment[], locate: Locat
 
     const body = new Fragment(join(source, parts), line.start, locate).slice(0);
     const { comment } = parts.at(-1)!;
-    const beforeLoop = (): boolean => ((BEFORE_LOOP.lastIndex = comment.end!), BEFORE_LOOP.test(source));
-    if (sentinel[1] === undefined && isProse(body.text, beforeLoop)) {
+    LOOP.lastIndex = next.get(comment)!;
+    if (sentinel[1] === undefined && isProse(body.text, LOOP.test(source))) {
       warn(at(line), pragmaProblems.prose());
       continue;
     }
@@ -118,7 +118,7 @@ function linesOf(comment: t.Comment): Line[] {
 }
 
 function withoutRemark(text: string): string {
-  const remark = [...text.matchAll(/"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`|\/\//g)].find(
+  const remark = [...text.matchAll(/"(?:[^"\\]|\\.)*"?|'(?:[^'\\]|\\.)*'?|`[^`]*`?|\/\//g)].find(
     ([token]) => token === '//',
   );
   return text.slice(0, remark?.index).trimEnd();

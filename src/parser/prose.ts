@@ -39,8 +39,8 @@ function hasClause(text: string): boolean {
   );
 }
 
-/** Judges the text after "omp". `beforeLoop` is asked only where the text alone leaves doubt. */
-export function isProse(text: string, beforeLoop: () => boolean): boolean {
+/** Judges the text after "omp". `beforeLoop` says whether the next statement is a `for` loop. */
+export function isProse(text: string, beforeLoop: boolean): boolean {
   const words = wordsOf(text);
   const [first] = words;
   if (first === undefined) return true;
@@ -51,7 +51,7 @@ export function isProse(text: string, beforeLoop: () => boolean): boolean {
   if (hasClause(text)) return false;
 
   const goesOnInJargon = rest[0] === undefined || isJargon(rest[0]) || /^\w+\s*\(/.test(text);
-  if (name === 'for') return !goesOnInJargon && rest.length > 1 && !beforeLoop();
+  if (name === 'for') return !goesOnInJargon && rest.length > 1 && !beforeLoop;
   if (name && directives.has(name)) return false;
   // Many refused directives are everyday words: "omp requires a build step", "omp error handling is below".
   if (name) return !goesOnInJargon && rest.length > 1;
