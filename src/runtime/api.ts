@@ -1,0 +1,272 @@
+// What generated code calls, as `$omp`. There is one of these on each thread.
+//
+// Compiled files outlive the release that made them, so nothing here may be removed or change its meaning.
+import { exportCell, globalCell, importCell, VariableCell, type Cell } from './code/cells.js';
+import { classFacts, stampClass, type PrivateMember } from './code/classes.js';
+import { announceModule, announceRequired, loaderFor, type Import } from './code/foreign.js';
+import { globalStandIn } from './code/global-object.js';
+import { stamp, type AnyFunction, type Describe } from './code/stamp.js';
+import { INTERFACE_VERSION } from './code/unit.js';
+import { errors, unwinding, type Obstacle, type Site } from './errors.js';
+import { deepCopy } from './memory/copy.js';
+import { Kind } from './memory/entry.js';
+import { bind, recipeOf } from './memory/recipes.js';
+import { allocate, share } from './memory/shared-buffers.js';
+import type { Importer } from './platform/modules.js';
+import { MAX_THREADS, realm } from './realm.js';
+import type { Recorder } from './recorder.js';
+import { Construct } from './team/construct.js';
+import { checkStep, countElements, countIterations, nth } from './team/iterations.js';
+import { criticalKey } from './team/lock-table.js';
+import type { Member } from './team/member.js';
+import type { Frame } from './team/pool.js';
+import { overwrite, unset } from './team/reduction.js';
+import { Solo, type Team } from './team/team.js';
+
+/** Runs regions on several threads. Workers have none, as a region that they meet is nested. */
+export interface Forker {
+  /** The size of the team that a request for that many threads gets. */
+  teamSize(site: Site, threads: number | undefined): number;
+  run(site: Site, region: object, frame: Frame, size: number): void;
+  invalidate(value: unknown): void;
+}
+
+export interface ParallelClauses {
+  if?: unknown;
+  threads?: number;
+}
+
+const { isView } = ArrayBuffer;
+
+export class Runtime {
+  readonly version = INTERFACE_VERSION;
+  /** Present while this thread works in a team of several. */
+  member: Member | undefined = undefined;
+  logging = false;
+  loggingViews = false;
+  reviving = false;
+  reshapes = 0;
+  private threadprivates = 0;
+
+  constructor(
+    readonly recorder: Recorder,
+    private readonly forker: Forker | undefined,
+  ) {}
+
+  private get team(): Team {
+    return realm.level as Team;
+  }
+
+  // Regions and constructs
+
+  parallel(site: Site, region: (frame: Frame) => void, frame: Frame, clauses?: ParallelClauses): void {
+    const threads = clauses && 'threads' in clauses ? checkThreads(site, clauses.threads) : undefined;
+    const allowed = !this.member && (!clauses || !('if' in clauses) || clauses.if) && realm.level.controls.maxActiveLevels !== 0;
+    const size = allowed && this.forker ? this.forker.teamSize(site, threads) : 1;
+    this.recorder.count(site, size);
+    const start = this.recorder.now();
+    if (size > 1) {
+      this.forker!.run(site, region, frame, size);
+    } else {
+      const outer = realm.level;
+      realm.level = new Solo(outer);
+      try {
+        region(frame);
+      } finally {
+        realm.level = outer;
+      }
+    }
+    this.recorder.span('region', size > 1 ? 'fork and join' : 'parallel', site, start);
+  }
+
+  construct(site: Site, name: string): Construct {
+    return new Construct(this.team, site, name);
+  }
+
+  readonly count = countIterations;
+  readonly length = countElements;
+  readonly nth = nth;
+  readonly checkStep = checkStep;
+  readonly unset = unset;
+  readonly overwrite = overwrite;
+
+  isPrimary(): boolean {
+    return realm.level.id === 0;
+  }
+
+  barrier(site: Site): void {
+    this.team.barrier(site);
+  }
+
+  flush(site: Site): void {
+    this.member?.locks.flush(site);
+  }
+
+  enterCritical(site: Site, name = ''): void {
+    this.member?.locks.take(criticalKey(name), true, site);
+  }
+
+  leaveCritical(name = ''): void {
+    this.member?.locks.give(criticalKey(name));
+  }
+
+  enterAtomic(site: Site, kind: string, object?: unknown, key?: unknown): void {
+    this.member?.locks.enterAtomic(site, kind === 'update', object, key);
+  }
+
+  leaveAtomic(): void {
+    this.member?.locks.leaveAtomic();
+  }
+
+  enterOrdered(site: Site): void {
+    const { team } = this;
+    if (team.size === 1) return;
+    if (!team.ordered) throw errors.strayOrdered(site);
+    team.ordered.enterOrdered(site);
+  }
+
+  leaveOrdered(): void {
+    this.team.ordered?.leaveOrdered();
+  }
+
+  /** The first statement of every `catch` block in travelling code. */
+  caught(thrown: unknown): void {
+    if (thrown === unwinding) throw thrown;
+  }
+
+  // Private and shared data
+
+  copy<Value>(site: Site, name: string, value: Value): Value {
+    const copy = deepCopy(this, value);
+    if (copy !== value || typeof value !== 'object' || value === null || this.team.size === 1) return copy;
+    const [kind, , what] = recipeOf(value);
+    if (kind === Kind.Unavailable) throw errors.cannotCopy(site, name, what as Obstacle['what']);
+    return copy;
+  }
+
+  threadprivate(cell: Cell): void {
+    if (cell.threadprivate || !this.forker || this.member) return;
+    cell.threadprivate = { key: ++this.threadprivates, initial: deepCopy(this, cell.optional) };
+    this.forker.invalidate(cell);
+  }
+
+  allocate(forced: boolean, type: Parameters<typeof allocate>[1], ...parameters: unknown[]): object {
+    return this.member ? new type(...parameters) : allocate(forced, type, parameters);
+  }
+
+  share<Value>(forced: boolean, value: Value): Value {
+    return this.member ? value : share(value, forced);
+  }
+
+  /** A thread's typed arrays are in shared memory even where the program's are not, and the real one would alias them. */
+  readonly structuredClone = (...parameters: [unknown]): unknown => deepCopy(this, structuredClone(...parameters));
+
+  // Write barriers
+
+  logs(object: unknown): boolean {
+    return this.logging && (this.loggingViews || !isView(object));
+  }
+
+  log(object: unknown, key?: unknown): void {
+    this.member?.replica.writes.write(object, key);
+  }
+
+  logCall(object: unknown, method: string, argument?: unknown): void {
+    this.member?.replica.writes.call(object, method, argument);
+  }
+
+  /** Follows a write that no barrier can describe. */
+  unlogged<Value>(result: Value): Value {
+    if (this.logging) this.logging = false;
+    return result;
+  }
+
+  /** Follows a call, in plain code too, that may have changed attributes, prototypes or extensibility. */
+  reshaped<Value>(result: Value): Value {
+    this.reshapes++;
+    return this.unlogged(result);
+  }
+
+  // Making code able to travel
+
+  module(version: number, importer: Importer, imports?: () => Import[]): void {
+    if (version > this.version) throw errors.newerOutput(version, this.version);
+    announceModule(importer, imports);
+  }
+
+  readonly required = announceRequired;
+  readonly loader = loaderFor;
+  readonly stamp = stamp;
+  readonly stampClass = stampClass;
+  readonly global = globalCell;
+  readonly imported = importCell;
+  readonly exported = exportCell;
+  readonly globalObject = globalStandIn;
+
+  stampAccessor<Target extends object>(object: Target, key: PropertyKey, kind: 'get' | 'set', describe: Describe): Target {
+    const accessor = Reflect.getOwnPropertyDescriptor(object, key)?.[kind];
+    if (accessor) stamp(accessor, describe);
+    return object;
+  }
+
+  /** Sets the name that the compiler's rewriting would have changed. */
+  named<Target extends object>(target: Target, name: string): Target {
+    if (typeof Reflect.getOwnPropertyDescriptor(target, 'name')?.value === 'string') Reflect.defineProperty(target, 'name', { value: name });
+    return target;
+  }
+
+  cell(name: string, read: () => unknown, write: (value: unknown) => void): Cell {
+    return new VariableCell(name, read, write);
+  }
+
+  /** `target.bind(...bound)` */
+  bind(target: { bind(...bound: unknown[]): unknown }, ...bound: unknown[]): unknown {
+    return target.bind === Function.prototype.bind ? bind(target as AnyFunction, bound) : target.bind(...bound);
+  }
+
+  /** The table through which code outside a class's text reaches its private members. */
+  privates(owner: unknown): unknown {
+    return classFacts(owner)!.members.at(-1);
+  }
+
+  /** A private member as something to assign to. */
+  place(member: PrivateMember, object: object): PrivatePlace {
+    return new PrivatePlace(this, member, object);
+  }
+}
+
+class PrivatePlace {
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly member: PrivateMember,
+    private readonly object: object,
+  ) {}
+
+  get value(): unknown {
+    return this.member.get(this.object);
+  }
+
+  set value(value: unknown) {
+    this.member.set(this.object, value);
+    if (this.runtime.logging) this.runtime.log(this.object);
+  }
+}
+
+function checkThreads(site: Site, threads: unknown): number {
+  if (Number.isInteger(threads) && (threads as number) >= 1 && (threads as number) <= MAX_THREADS) return threads as number;
+  throw errors.badArgument(site, 'num_threads', typeof threads === 'string' ? `"${threads}"` : threads, `a number from 1 to ${MAX_THREADS}`);
+}
+
+const KEY = Symbol.for('ompc.runtime');
+const shared = globalThis as Record<symbol, Runtime | undefined>;
+
+/** The runtime that another copy of the package has installed on this thread. All copies use the first. */
+export function installedRuntime(): Runtime | undefined {
+  return shared[KEY];
+}
+
+export function installRuntime(recorder: Recorder, forker: Forker | undefined): Runtime {
+  const { controls } = realm.level;
+  realm.level = Object.assign(new Solo(undefined), { controls });
+  return (shared[KEY] = new Runtime(recorder, forker));
+}

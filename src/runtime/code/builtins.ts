@@ -1,0 +1,74 @@
+// Built-in values exist on every thread, so they travel by name.
+import { ROUTINE } from '../realm.js';
+import * as routines from '../omp.js';
+import { originOf } from './stamp.js';
+
+const languageGlobals = new Set(
+  `Object Function Array Number Boolean String Symbol BigInt Date RegExp Promise Proxy Map Set WeakMap WeakSet WeakRef
+   Error AggregateError EvalError RangeError ReferenceError SyntaxError TypeError URIError ArrayBuffer SharedArrayBuffer
+   DataView Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array Float16Array
+   Float32Array Float64Array BigInt64Array BigUint64Array Math JSON Reflect Atomics Intl parseInt parseFloat isNaN
+   isFinite encodeURI decodeURI encodeURIComponent decodeURIComponent escape unescape`.split(/\s+/),
+);
+
+const hostGlobals = ['Buffer', 'console', 'process', 'performance', 'WebAssembly'];
+
+export function isLanguageGlobal(name: string): boolean {
+  return languageGlobals.has(name);
+}
+
+export function isNative(value: unknown): boolean {
+  return (
+    typeof value === 'function' &&
+    !String(value.name).startsWith('bound ') &&
+    Function.prototype.toString.call(value).endsWith('{ [native code] }')
+  );
+}
+
+const roots: Record<string, unknown> = { globalThis, routines, TypedArray: Reflect.getPrototypeOf(Int8Array) };
+let paths: Map<unknown, string[]> | undefined;
+
+function indexBuiltins(): Map<unknown, string[]> {
+  const index = new Map<unknown, string[]>([[globalThis, ['globalThis']]]);
+  function add(value: unknown, path: string[], host: boolean): void {
+    if (index.has(value) || originOf(value) || (typeof value === 'function' && !host && !isNative(value))) return;
+    index.set(value, path);
+  }
+  function addMembers(owner: object, path: string[], host: boolean): void {
+    add(owner, path, host);
+    for (const key of Object.getOwnPropertyNames(owner)) {
+      const value: unknown = Reflect.getOwnPropertyDescriptor(owner, key)!.value;
+      if (typeof value === 'function' || typeof value === 'symbol') add(value, [...path, key], host);
+    }
+    if (typeof owner === 'function' && owner.prototype) addMembers(owner.prototype, [...path, 'prototype'], host);
+  }
+  const owners = [...languageGlobals, ...hostGlobals].flatMap((name) => {
+    const owner = Reflect.get(globalThis, name) as object | undefined;
+    return owner && !originOf(owner) ? [{ owner, path: ['globalThis', name], host: !isLanguageGlobal(name) }] : [];
+  });
+  owners.push({ owner: roots.TypedArray as object, path: ['TypedArray'], host: false });
+  for (const { owner, path, host } of owners) add(owner, path, host);
+  for (const { owner, path, host } of owners) addMembers(owner, path, host);
+  for (const key of ['stdout', 'stderr', 'env'] as const) add(process[key], ['globalThis', 'process', key], true);
+  return index;
+}
+
+export function builtinPath(value: unknown): string[] | undefined {
+  const path = (paths ??= indexBuiltins()).get(value);
+  if (path || typeof value !== 'function' || originOf(value)) return path;
+  if (Object.hasOwn(value, ROUTINE)) return ['routines', Reflect.get(value, ROUTINE) as string];
+  // The host's many other globals load on first use, so they are not indexed. Its classes are not enumerable.
+  const { name } = value;
+  const provided = !Object.prototype.propertyIsEnumerable.call(globalThis, name) || hostFunctions.has(name);
+  return provided && !isLanguageGlobal(name) && Reflect.get(globalThis, name) === value ? ['globalThis', name] : undefined;
+}
+
+const hostFunctions = new Set(['atob', 'btoa', 'structuredClone']);
+
+export function follow(root: unknown, path: string[]): unknown {
+  return path.reduce((value, key) => (value as Record<string, unknown>)[key], root);
+}
+
+export function builtinAt(path: string[]): unknown {
+  return follow(roots, path);
+}

@@ -1,0 +1,51 @@
+// Turns travelling text into a function of this thread.
+import { evaluate } from '../platform/evaluate.js';
+import { ABSENT, Cell } from './cells.js';
+import { originOf, stamp, type AnyFunction, type Capture } from './stamp.js';
+import { unitOf, type Code, type UnitSource } from './unit.js';
+
+type Factory = (runtime: object, unit: UnitSource, keys: unknown) => Generator<AnyFunction, void, unknown[]>;
+
+/** A function exists before its captures are bound, because they may lead back to it. */
+export interface Instance {
+  closure: AnyFunction;
+  bind(captures: unknown[]): void;
+}
+
+const settled = new WeakMap<Code, Factory>();
+const rebindable = new WeakMap<Code, Factory>();
+
+/**
+ * Captures become constants where they can, as V8 then folds them into optimised code just as it does a module's own.
+ * `late` says that one is not initialised yet, so that they will be bound again.
+ */
+function factoryOf(source: UnitSource, index: number, late: boolean): Factory {
+  const { file, prefix, codes } = unitOf(source);
+  const code = codes[index]!;
+  const cache = late ? rebindable : settled;
+  let factory = cache.get(code);
+  if (!factory) {
+    const strictness = code.sloppy ? '' : '"use strict";';
+    const binding = `${late ? 'for (;;) var' : 'const'} [${code.captures ?? ''}]`;
+    const head = `(function* (${prefix}omp, ${prefix}unit, ${prefix}keys) { ${strictness} ${binding} = yield (`;
+    factory = evaluate(`${head}\n${code.text}\n); })`, file, code.line - 1) as Factory;
+    cache.set(code, factory);
+  }
+  return factory;
+}
+
+export function instantiate(runtime: object, unit: UnitSource, index: number, late: boolean, keys: unknown): Instance {
+  const scope = factoryOf(unit, index, late)(runtime, unit, keys);
+  const closure = scope.next().value!;
+  let bound: unknown[] = [];
+  const capture = (value: unknown, at: number): Capture => (Cell.is(value) ? value : () => bound[at]);
+  // A class has stamped itself.
+  if (!originOf(closure)) stamp(closure, () => [unit, index, ...bound.map(capture)]);
+  return {
+    closure,
+    bind(captures) {
+      bound = captures.map((value) => (value === ABSENT ? undefined : value));
+      scope.next(bound);
+    },
+  };
+}

@@ -1,0 +1,180 @@
+// Every error that the runtime raises. A code never changes its meaning.
+
+/** Where a directive stands, as `file:line:column`. */
+export type Site = string;
+
+export interface OmpError extends Error {
+  code: string;
+}
+
+function error(site: Site | undefined, code: string, message: string, remedy: string): OmpError {
+  return Object.assign(new Error(`${site ?? 'ompc'}: error ${code}: ${message}\n  ${remedy}`), { code });
+}
+
+/** Why a value stays on the thread that has it. */
+export interface Obstacle {
+  reason: 'thread-bound' | 'uncompiled' | 'construct' | 'load';
+  what: string;
+}
+
+const obstacles: Record<Obstacle['reason'], (what: string) => [message: string, remedy: string]> = {
+  'thread-bound': (what) => [
+    `is ${what}, which belongs to one thread`,
+    'Use it only under `// omp master`, or make it inside the region. If its class is from a package, try --include.',
+  ],
+  uncompiled: (what) => [
+    `is ${what}, made by code that ompc did not compile`,
+    'Compile that code too: use `ompc run` or `ompc src -d dist`, and name a package with --include.',
+  ],
+  construct: (what) => [
+    `is a function that uses ${what}, so its variables cannot be known`,
+    'Rewrite the function without it, or call it outside the region.',
+  ],
+  load: (what) => [
+    `comes from a module that another thread could not load (${what})`,
+    'Compile that module too: use `ompc run` or `ompc src -d dist`, and name a package with --include.',
+  ],
+};
+
+export const errors = {
+  badSetting: (site: Site | undefined, name: string, value: string, expected: string) =>
+    error(site, 'OMP500', `${name}=${JSON.stringify(value)} is not valid`, `Set it to ${expected}, or unset it.`),
+  badArgument: (site: Site | undefined, what: string, value: unknown, expected: string) =>
+    error(site, 'OMP501', `${what} is ${String(value)}`, `Give it ${expected}.`),
+  newerOutput: (needed: number, present: number) =>
+    error(
+      undefined,
+      'OMP502',
+      `a compiled file needs runtime interface ${needed}, and this runtime has ${present}`,
+      'Update ompc, or compile the file again with this version.',
+    ),
+  cannotWrite: (file: string, cause: string) =>
+    error(undefined, 'OMP503', `cannot write ${file}: ${cause}`, 'Name a file in a folder that you can write to.'),
+
+  endlessLoop: (site: Site, header: string) =>
+    error(
+      site,
+      'OMP510',
+      `the loop ${header} never reaches its bound, so its iterations cannot be counted`,
+      'Give it a finite bound and a step that leads there.',
+    ),
+  fractionalLoop: (site: Site, header: string) =>
+    error(
+      site,
+      'OMP511',
+      `the loop ${header} does not count in whole numbers`,
+      'Count with an integer, and work out the fraction in the body.',
+    ),
+  notIndexable: (site: Site, what: string) =>
+    error(
+      site,
+      'OMP512',
+      `a shared for…of loop needs an array or a typed array, and this is ${what}`,
+      'Loop over `Array.from(…)` of it.',
+    ),
+  badReduction: (site: Site, operator: string, name: string, what: string) =>
+    error(
+      site,
+      'OMP513',
+      `reduction(${operator}:${name}) cannot work on ${what}`,
+      `Give \`${name}\` a starting value before the region, or write a \`declare reduction\` for it.`,
+    ),
+  privateReduction: (site: Site, name: string) =>
+    error(
+      site,
+      'OMP514',
+      `each thread has its own \`${name}\` here, so there is no shared array to reduce into`,
+      'Make the array before the parallel region.',
+    ),
+  badNesting: (site: Site, inner: string, outer: string) =>
+    error(
+      site,
+      'OMP515',
+      `\`${inner}\` was reached from inside \`${outer}\`, where only part of the team can get to it`,
+      'Move it out of that construct, or give it a `parallel` of its own. Nor may an exception leave a construct early.',
+    ),
+  strayOrdered: (site: Site) =>
+    error(
+      site,
+      'OMP516',
+      '`ordered` was reached outside a loop with the `ordered` clause',
+      'Add `ordered` to the pragma of the loop.',
+    ),
+  repeatedOrdered: (site: Site) =>
+    error(site, 'OMP517', 'one iteration reached a second `ordered` block', 'Join the blocks into one.'),
+
+  conflict: (site: Site, path: string) =>
+    error(
+      site,
+      'OMP520',
+      `two threads changed \`${path}\` without synchronisation: a race`,
+      'Use a `reduction` or `private` clause, or put the update under `// omp atomic` or `// omp critical`.',
+    ),
+  unavailable: (site: Site | undefined, path: string | undefined, { reason, what }: Obstacle) => {
+    const [message, remedy] = obstacles[reason](what);
+    return error(site, 'OMP521', `${path ? `\`${path}\`` : 'a value that the region uses'} ${message}`, remedy);
+  },
+  cannotCopy: (site: Site, name: string, what: string) =>
+    error(
+      site,
+      'OMP522',
+      `\`${name}\` is ${what}, which cannot be copied for each thread`,
+      'Make it inside the region instead.',
+    ),
+  asynchronous: (site: Site, what: string) =>
+    error(
+      site,
+      'OMP523',
+      `a worker thread started ${what}, which would never finish there`,
+      'Start asynchronous work after the region, or under `// omp master`.',
+    ),
+  dynamicGlobal: (name: string) =>
+    error(
+      undefined,
+      'OMP524',
+      `a region reached the global \`${name}\` through an alias of globalThis or a computed name`,
+      `Write \`globalThis.${name}\`, or read it into a variable before the region.`,
+    ),
+  atomicsAcrossNodes: (site: Site) =>
+    error(
+      site,
+      'OMP525',
+      'the region uses `Atomics`, which cannot work between nodes',
+      'Use `// omp atomic` instead, or run on one node.',
+    ),
+  tooMuch: (what: string) => error(undefined, 'OMP526', `a region uses more than ${what}`, 'Split the work into several regions.'),
+
+  deadlock: (site: Site, waits: string[]) =>
+    error(
+      site,
+      'OMP530',
+      `deadlock: no thread of the team can go on\n${waits.map((wait) => `    ${wait}`).join('\n')}`,
+      'Every thread must reach each barrier and work-sharing construct, and locks must be taken in one order.',
+    ),
+  unevenConstructs: (site: Site) =>
+    error(
+      site,
+      'OMP531',
+      'the threads of the team did not all reach the same `for`, `sections` and `single` constructs with the same bounds',
+      'Take the construct out of the branch that only some threads follow.',
+    ),
+  lockMisuse: (site: Site | undefined, problem: string) =>
+    error(site, 'OMP532', problem, 'Initialise each lock once, and pair each set with an unset on the same thread.'),
+  reentered: (site: Site) =>
+    error(
+      site,
+      'OMP533',
+      'deadlock: this thread is already inside a `critical` section of the same name',
+      'Give the two sections different names, as in `critical(name)`.',
+    ),
+  poolFailed: (site: Site, cause: string) =>
+    error(
+      site,
+      'OMP540',
+      cause,
+      'The region did not finish. If memory ran out, use fewer threads or raise --max-old-space-size.',
+    ),
+};
+
+/** Thrown through a thread's frames to take it out of a region that has failed. Travelling code never catches it. */
+export const unwinding = Object.freeze({ ompc: 'the region has failed' });

@@ -1,0 +1,283 @@
+// The home replica: the program's own objects. Runs on the primary, between regions.
+//
+// Sequential code has no write barriers, so a fork walks all that the region can reach and compares it with its twins.
+// The same walk marks what is in use; entries that no fork has reached for a while are dropped from every replica.
+import { ABSENT } from '../code/cells.js';
+import type { Address } from '../code/foreign.js';
+import type { Patches, Watch } from '../code/patches.js';
+import type { Code } from '../code/unit.js';
+import { errors, type Obstacle } from '../errors.js';
+import { isBuiltinModule } from '../platform/modules.js';
+import type { Encoder, Recipe } from './codec.js';
+import { Kind, needsEntry, type Entry } from './entry.js';
+import type { CodeHost } from './heap.js';
+import type { Log } from './log.js';
+import { extend, pathTo } from './paths.js';
+import { HOME, RecordType, Replica } from './replica.js';
+import { Shadow, windowOf, type Window } from './shadows.js';
+import { CodeTraits, Trait } from './traits.js';
+import type { CaptureTwin } from './twins/captures.js';
+
+/** A sweep happens when this many bytes have been shared since the last, or half as many as survived it. */
+const SWEEP_BYTES = 32 << 20;
+const BYTES_PER_SLOT = 48;
+/** Shadows cost microseconds each to make, so beyond the first few, small buffers are copied to each replica instead. */
+const SMALL_BUFFER = 4096;
+const SMALL_SHADOWS = 256;
+
+export interface HomeHooks {
+  shared(id: number, buffer: SharedArrayBuffer): void;
+  dropped(buffers: number[]): void;
+}
+
+export class Home extends Replica {
+  /** After `fork`: the traits of the code that the region can reach, its shared buffers, and the built-ins replaced. */
+  traits = 0;
+  readonly reachedShadows: Shadow[] = [];
+  patches: Patches | undefined;
+  /** After `join`: the first race found, as a path. */
+  race: string | undefined;
+  /** Objects that threadprivate values refer to, by thread. */
+  readonly retained = new Map<number, unknown[]>();
+
+  private readonly shadows = new Map<number, Shadow>();
+  private readonly codes = new WeakMap<Code, CodeTraits>();
+  private readonly reachedCodes: CodeTraits[] = [];
+  private readonly stack: Entry[] = [];
+  private roots: Entry[] = [];
+  private stale = false;
+  private smallShadows = 0;
+  private bufferBytes = 0;
+  private survivedBytes = 0;
+  private lastSweep = 0;
+
+  constructor(
+    host: CodeHost,
+    log: Log,
+    private readonly hooks: HomeHooks,
+  ) {
+    super(host, HOME, log);
+  }
+
+  /** Drops everything from every replica, so that the next fork sends it afresh. */
+  reset(): void {
+    this.publish(this.begin(RecordType.Reset));
+    this.drop([...this.byId.values()]);
+    this.retained.clear();
+  }
+
+  /** Publishes all that a region can reach from these values. Returns their entries. */
+  fork(region: object, frame: object): Entry[] {
+    // Whether arrays have named properties is judged by the names in the code, which the walk itself discovers.
+    for (let names = -1; names !== this.mentions.names.size; ) {
+      names = this.mentions.names.size;
+      this.walk(region, frame);
+      if (!this.stale) continue;
+      this.stale = false;
+      this.reset();
+      names = -1;
+    }
+    for (const shadow of this.reachedShadows) {
+      if (this.traits & Trait.TakesBuffer) shadow.cover(0, shadow.byteLength, 1);
+      shadow.copyIn();
+    }
+    if (this.bytes - this.survivedBytes > Math.max(SWEEP_BYTES, this.survivedBytes / 2)) this.sweep();
+    return this.roots;
+  }
+
+  /** Takes in what the team has changed. */
+  join(): void {
+    this.acquire();
+    for (const shadow of this.reachedShadows) shadow.copyBack();
+  }
+
+  private walk(region: object, frame: object): void {
+    this.epoch++;
+    this.traits = 0;
+    this.race = this.patches = undefined;
+    while (this.reachedShadows.pop());
+    while (this.reachedCodes.pop());
+    const out = this.begin(RecordType.Changes);
+    this.roots = [this.root(out, region), this.root(out, frame)];
+    if (this.retained.size > 0) for (const values of this.retained.values()) for (const value of values) this.root(out, value);
+    // A patch is code too, and may name further ones.
+    for (let known = 0; ; ) {
+      for (let entry; (entry = this.stack.pop()); ) this.visit(out, entry);
+      const patches = this.patches as Patches | undefined;
+      const values = patches ? Object.values(patches) : undefined;
+      if (!values || values.length === known) break;
+      known = values.length;
+      for (const value of values) if (needsEntry(value)) this.root(out, value);
+    }
+    if (this.patches) this.roots.push(this.root(out, this.patches));
+    for (let entry; (entry = this.stack.pop()); ) this.visit(out, entry);
+    this.publishChanges(out);
+  }
+
+  private root(out: Encoder, value: unknown): Entry {
+    if (!this.entryOf(value)) out.introduce(value);
+    const entry = this.entryOf(value)!;
+    this.reach(entry);
+    return entry;
+  }
+
+  private reach(entry: Entry): void {
+    if (entry.seen === this.epoch) return;
+    entry.seen = this.epoch;
+    this.stack.push(entry);
+  }
+
+  private visit(out: Encoder, entry: Entry): void {
+    if (this.diff(out, entry, undefined) || !entry.children) entry.children = this.childrenOf(entry);
+    const { kind, children } = entry;
+    for (let at = 0; at < children.length; at++) this.reach(children[at]!);
+    if (kind < Kind.View) return;
+    if (kind === Kind.View) {
+      const window = entry.note as Window | undefined;
+      if (window) this.reachShadow(window.shadow).cover(window.from, window.to, window.grain);
+    } else if (kind === Kind.SharedBuffer) {
+      const shadow = this.shadows.get(entry.id)!;
+      this.reachShadow(shadow).cover(0, shadow.byteLength, 1);
+    } else if (kind === Kind.Closure) {
+      this.reachCode(entry.note as CodeTraits);
+    } else if (kind === Kind.Builtin || kind === Kind.Foreign) {
+      this.traits |= entry.note as number;
+    }
+  }
+
+  private childrenOf(entry: Entry): Entry[] {
+    const children: Entry[] = [];
+    entry.each((value) => {
+      const child = needsEntry(value) ? this.entryOf(value) : undefined;
+      if (!child || (child.kind === Kind.Builtin && !child.note)) return;
+      // A view reaches only its own window of the buffer.
+      if (entry.kind === Kind.View && child.kind === Kind.SharedBuffer) {
+        entry.note = windowOf(entry.target as ArrayBufferView, this.shadows.get(child.id)!);
+      } else {
+        children.push(child);
+      }
+    });
+    return children;
+  }
+
+  private reachShadow(shadow: Shadow): Shadow {
+    if (shadow.epoch !== this.epoch) {
+      shadow.begin(this.epoch);
+      this.reachedShadows.push(shadow);
+      if (shadow.detached) this.stale = true;
+    }
+    return shadow;
+  }
+
+  private reachCode(traits: CodeTraits): void {
+    if (traits.epoch === this.epoch) return;
+    traits.epoch = this.epoch;
+    this.traits |= traits.flags;
+    this.reachedCodes.push(traits);
+    traits.patches(this.notePatch);
+  }
+
+  private readonly notePatch = ({ path, last }: Watch): void => {
+    (this.patches ??= {})[path] = last;
+  };
+
+  private get bytes(): number {
+    return this.bufferBytes + this.weight * BYTES_PER_SLOT;
+  }
+
+  private sweep(): void {
+    const lastUse = ({ id, seen, kind }: Entry): number =>
+      kind === Kind.SharedBuffer ? Math.max(seen, this.shadows.get(id)!.epoch) : seen;
+    const lasting = ({ kind }: Entry): boolean => kind === Kind.Unit || kind === Kind.Builtin;
+    const unused = [...this.byId.values()].filter((entry) => lastUse(entry) <= this.lastSweep && !lasting(entry));
+    const out = this.begin(RecordType.Drop);
+    out.count(unused.length);
+    for (const { id } of unused) out.id(id);
+    this.publish(out);
+    this.drop(unused);
+    this.lastSweep = this.epoch;
+  }
+
+  protected override drop(entries: Entry[]): void {
+    super.drop(entries);
+    const buffers = entries.filter(({ kind }) => kind === Kind.SharedBuffer).map(({ id }) => id);
+    for (const id of buffers) {
+      const { byteLength } = this.shadows.get(id)!;
+      this.bufferBytes -= byteLength;
+      if (byteLength < SMALL_BUFFER) this.smallShadows--;
+      this.shadows.delete(id);
+    }
+    this.survivedBytes = this.bytes;
+    this.hooks.dropped(buffers);
+  }
+
+  protected override recipeOf(value: unknown): Recipe {
+    const recipe = super.recipeOf(value);
+    const [kind, byteLength, shared] = recipe as [Kind, number, boolean];
+    const shadowed = kind === Kind.CopiedBuffer && (shared || byteLength >= SMALL_BUFFER || this.smallShadows < SMALL_SHADOWS);
+    return shadowed ? [Kind.SharedBuffer, byteLength] : recipe;
+  }
+
+  protected entered(entry: Entry, recipe: Recipe, own: boolean): void {
+    this.borrowed?.push(entry);
+    if (!own) entry.seen = this.epoch;
+    if (entry.kind === Kind.SharedBuffer) {
+      const shadow = new Shadow(entry.id, entry.target as ArrayBufferLike);
+      this.shadows.set(entry.id, shadow);
+      this.bufferBytes += shadow.byteLength;
+      if (shadow.byteLength < SMALL_BUFFER) this.smallShadows++;
+      this.hooks.shared(entry.id, shadow.shared);
+    } else if (entry.kind === Kind.Closure) {
+      const { code } = entry.contents as CaptureTwin;
+      if (!this.codes.has(code)) this.codes.set(code, new CodeTraits(code));
+      entry.note = this.codes.get(code);
+    } else if (entry.kind === Kind.Builtin) {
+      entry.note = builtinTraits(entry.target, JSON.parse(recipe[1] as string) as string[]);
+    } else if (entry.kind === Kind.Foreign) {
+      const { module, root } = JSON.parse(recipe[1] as string) as Address;
+      entry.note = Trait.Prints | (isBuiltinModule(module) || root === 'loader' ? 0 : Trait.Opaque);
+    }
+  }
+
+  sharedBuffer(id: number): SharedArrayBuffer {
+    return this.shadows.get(id)!.shared;
+  }
+
+  protected touched(_id: number, obstacle: Obstacle): never {
+    throw errors.unavailable(undefined, 'a value that another thread made', obstacle);
+  }
+
+  /**
+   * Threads that store the same value do no harm, as when each sets a flag. But two that each add one also agree, so
+   * agreement is a race if the region's code reads and writes back a place of that name.
+   */
+  collide(entry: Entry, key: unknown, before: unknown, after: unknown, agreed: boolean): void {
+    if (this.race !== undefined) return;
+    if (agreed && !this.isUpdate(entry, key, before, after)) return;
+    const part = entry.kind === Kind.Object || entry.kind === Kind.Closure ? 'properties' : 'contents';
+    this.race = extend(this.pathTo(entry.id) ?? 'an object', entry, key, part);
+  }
+
+  private isUpdate({ kind }: Entry, key: unknown, before: unknown, after: unknown): boolean {
+    const updated = (name: unknown): boolean => this.reachedCodes.some(({ code }) => code.updates?.includes(name as string));
+    if (kind === Kind.Array && (before === ABSENT || key === 'length') && updated('push')) return true;
+    if (typeof after !== 'number' && typeof after !== 'bigint' && typeof after !== 'string') return false;
+    const named = kind === Kind.Cell || (kind !== Kind.Map && this.mentions.names.has(key as string)) || String(key)[0] === '#';
+    if (named) return updated(key);
+    return updated('[]') && !this.reachedCodes.some(({ code }) => code.constants?.includes(after as number));
+  }
+
+  pathTo(id: number): string | undefined {
+    const entry = this.byId.get(id);
+    return entry && pathTo(entry, this.roots, (value) => this.entryOf(value));
+  }
+}
+
+/** A built-in that was passed as a value is called where no write barrier can tell what it does. */
+function builtinTraits(value: unknown, [, owner = '', ...rest]: string[]): number {
+  if (owner === 'console' || owner === 'process') return Trait.Prints;
+  if (owner === 'Atomics') return Trait.UsesAtomics;
+  const reflective = owner === 'Reflect' || (owner === 'Object' && rest.length > 0 && rest[0] !== 'prototype');
+  const method = typeof value === 'function' && rest[0] === 'prototype' && rest.length > 1;
+  return reflective || method ? Trait.Opaque : 0;
+}

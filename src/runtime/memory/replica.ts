@@ -1,0 +1,176 @@
+// A replica of the shared objects, kept in step with the others through the node's log.
+//
+// Sequential code works on the home replica, whose objects are the program's own. Every thread of a team, the primary
+// too, works on a replica of its own. A release appends a record of what has changed; an acquire applies the records of
+// others. Every acquire follows a release, so an object equals its twin whenever a diff is applied to it.
+//
+// A record is: length, author, clock, type, and then by type
+//   CHANGES   a diff
+//   MAIL      the addressee, values, a diff
+//   DROP      ids
+//   RESET     nothing
+import { Decoder, Encoder } from './codec.js';
+import type { Entry } from './entry.js';
+import { Heap, type CodeHost } from './heap.js';
+import type { Log } from './log.js';
+import { threadBound } from './stand-in.js';
+import type { Reader } from './wire.js';
+
+export const enum RecordType {
+  Changes,
+  Mail,
+  Drop,
+  Reset,
+}
+
+const AUTHORS_PER_NODE = 4096;
+const AUTHORS = 2 ** 21;
+export const HOME = 0;
+export const PRIMARY = 1;
+/** As an addressee. */
+export const EVERYONE = AUTHORS;
+
+/** Authors are numbered in thread order. */
+export const authorOf = (node: number, local: number): number => PRIMARY + node * AUTHORS_PER_NODE + local;
+
+/** Splits fetched records, and says which node each came from. */
+export function* records(input: Reader, length: number): Generator<{ node: number; start: number; end: number }> {
+  while (input.position < length) {
+    const start = input.position;
+    const end = start + input.int();
+    yield { node: Math.floor(Math.max(input.count() - PRIMARY, 0) / AUTHORS_PER_NODE), start, end };
+    input.position = end;
+  }
+}
+
+export abstract class Replica extends Heap {
+  /** The values of each message received, for the owner to take. */
+  readonly mail: unknown[][] = [];
+  protected out: Encoder;
+  private readonly input = new Decoder(this);
+  /** A logical clock: later than that of every record seen. */
+  private clock = 0;
+  private header = 0;
+
+  constructor(
+    host: CodeHost,
+    author: number,
+    readonly log: Log,
+  ) {
+    super(host, author);
+    this.out = new Encoder(this, author !== HOME);
+  }
+
+  /** Hears of each entry that another replica's diff has changed. */
+  protected changed = (entry: Entry): void => {
+    entry.children = undefined;
+    this.reweigh(entry);
+  };
+
+  /** Called after each record that was applied. */
+  protected applied(): void {}
+
+  protected begin(type: RecordType): Encoder {
+    const { out } = this;
+    out.length = 0;
+    out.operations = 0;
+    out.stamp = (this.clock + 1) * AUTHORS + this.author;
+    out.int(0);
+    out.count(this.author);
+    out.count(this.clock + 1);
+    out.byte(type);
+    this.header = out.length;
+    return out;
+  }
+
+  /** Writes the state of the objects that the record has introduced, and ends its diff. */
+  protected complete(out: Encoder): void {
+    for (let entry; (entry = out.pending.pop()); ) if (entry.fresh) this.diff(out, entry, undefined);
+    out.endOperations();
+  }
+
+  protected publish(out: Encoder): void {
+    this.clock++;
+    out.setInt(0, out.length);
+    this.log.append(out.storage, out.length);
+    if (out.storage.length > 1 << 20) this.out = new Encoder(this, out.checked);
+  }
+
+  /** Ends a CHANGES record, and publishes it unless it is empty. */
+  protected publishChanges(out: Encoder): void {
+    if (out.length === this.header) return;
+    this.complete(out);
+    this.publish(out);
+  }
+
+  /**
+   * Sends values to one replica or to EVERYONE. One addressee gets private copies of the objects that are not shared
+   * yet. Sent to everyone, they become shared.
+   */
+  send(addressee: number, values: unknown[]): void {
+    const out = this.begin(RecordType.Mail);
+    out.count(addressee);
+    this.borrowing(addressee !== EVERYONE, () => {
+      out.values(values);
+      this.complete(out);
+    });
+    this.publish(out);
+  }
+
+  acquire(): void {
+    const length = this.log.fetch();
+    if (length === 0) return;
+    const { input } = this;
+    const reader = (input.reader = this.log.input);
+    while (reader.position < length) {
+      const end = reader.position + reader.int();
+      const author = reader.count();
+      if (author !== this.author) {
+        const clock = reader.count();
+        this.clock = Math.max(this.clock, clock);
+        input.checked = author !== HOME;
+        input.stamp = clock * AUTHORS + author;
+        this.applyRecord(input, reader.byte());
+        this.applied();
+      }
+      reader.position = end;
+    }
+  }
+
+  private applyRecord(input: Decoder, type: RecordType): void {
+    if (type === RecordType.Changes) {
+      input.operations(this.changed);
+    } else if (type === RecordType.Mail) {
+      const addressee = input.reader.count();
+      if (addressee !== this.author && addressee !== EVERYONE) return;
+      this.borrowing(addressee !== EVERYONE, () => {
+        const values = input.values();
+        input.operations(this.changed);
+        if (addressee !== EVERYONE || this.author !== HOME) this.mail.push(values);
+      });
+    } else if (type === RecordType.Drop) {
+      this.drop(Array.from({ length: input.reader.count() }, () => this.entry(input.id())));
+    } else {
+      this.drop([...this.byId.values()]);
+    }
+  }
+
+  /** While `borrowed` is set, new entries are collected there, to be forgotten when the message is done. */
+  protected borrowed: Entry[] | undefined;
+
+  private borrowing(borrow: boolean, transfer: () => void): void {
+    this.borrowed = borrow ? [] : undefined;
+    try {
+      transfer();
+    } finally {
+      if (this.borrowed) this.forget(this.borrowed);
+      this.borrowed = undefined;
+    }
+  }
+
+  protected drop(entries: Entry[]): void {
+    this.forget(entries);
+    this.mutable = this.mutable.filter(({ weight }) => weight > 0);
+    if (threadBound.size > 0) for (const { id } of entries) threadBound.delete(id);
+  }
+}

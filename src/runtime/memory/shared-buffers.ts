@@ -1,0 +1,73 @@
+// Typed arrays in shared memory.
+
+/** Below this, copying an array for each region costs less than giving it shared memory. */
+const WORTH_SHARING = 1024;
+
+const ballast = new WeakMap<SharedArrayBuffer, ArrayBuffer>();
+
+/**
+ * V8 does not count shared memory towards a collection, so dead buffers would pile up. An ordinary buffer of the same
+ * size, alive for just as long, is counted, and takes no memory as it is never touched. Every thread needs its own.
+ */
+export function weigh(buffer: SharedArrayBuffer): SharedArrayBuffer {
+  if (buffer.byteLength >= WORTH_SHARING) ballast.set(buffer, new ArrayBuffer(buffer.byteLength));
+  return buffer;
+}
+
+export function sharedBuffer(byteLength: number): SharedArrayBuffer {
+  return weigh(new SharedArrayBuffer(byteLength));
+}
+
+export type ViewConstructor = new (buffer: ArrayBufferLike, byteOffset: number, length: number) => ArrayBufferView;
+
+/** The built-in type of a view, whatever its prototype. A Buffer is a Uint8Array. */
+export function viewType(view: ArrayBufferView): string {
+  return (Reflect.get(Int8Array.prototype, Symbol.toStringTag, view) as string | undefined) ?? 'DataView';
+}
+
+export function elementSize(type: string): number {
+  return (Reflect.get(globalThis, type) as { BYTES_PER_ELEMENT?: number }).BYTES_PER_ELEMENT ?? 1;
+}
+
+export function makeView(
+  type: string,
+  prototype: object | null,
+  buffer: ArrayBufferLike,
+  byteOffset: number,
+  byteLength: number,
+): ArrayBufferView {
+  const length = byteLength / elementSize(type);
+  if (prototype === Buffer.prototype) return Buffer.from(buffer, byteOffset, length);
+  const view = new (Reflect.get(globalThis, type) as ViewConstructor)(buffer, byteOffset, length);
+  Reflect.setPrototypeOf(view, prototype);
+  return view;
+}
+
+export function bytesOf(view: ArrayBufferView): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}
+
+export function copyView(view: ArrayBufferView, buffer: ArrayBufferLike): ArrayBufferView {
+  new Uint8Array(buffer).set(bytesOf(view));
+  return makeView(viewType(view), Reflect.getPrototypeOf(view), buffer, 0, view.byteLength);
+}
+
+/** Moves a typed array that nothing else refers to into shared memory. Any other value passes through. */
+export function share<Value>(value: Value, forced = false): Value {
+  if (!ArrayBuffer.isView(value) || (!forced && value.byteLength < WORTH_SHARING)) return value;
+  return value.buffer instanceof SharedArrayBuffer ? value : (copyView(value, sharedBuffer(value.byteLength)) as Value);
+}
+
+type Allocator = { BYTES_PER_ELEMENT?: number } & (new (...parameters: unknown[]) => object);
+
+/** `new type(...parameters)`, in shared memory, for a typed array or an ArrayBuffer. */
+export function allocate(forced: boolean, type: Allocator, parameters: unknown[]): object {
+  const [source] = parameters;
+  if (parameters.length === 1 && Number.isSafeInteger(source) && (source as number) >= 0) {
+    const byteLength = (source as number) * (type.BYTES_PER_ELEMENT ?? 1);
+    if (!forced && byteLength < WORTH_SHARING) return new type(source);
+    return type.BYTES_PER_ELEMENT ? new type(sharedBuffer(byteLength)) : sharedBuffer(byteLength);
+  }
+  const made = new type(...parameters);
+  return source instanceof ArrayBuffer ? made : share(made, forced);
+}

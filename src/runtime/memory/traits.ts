@@ -1,0 +1,34 @@
+// What the code that a region can reach may do, gathered while the home replica walks to it.
+import { refresh, watchesOf, type Watch } from '../code/patches.js';
+import type { Code } from '../code/unit.js';
+
+export const enum Trait {
+  /** Changes objects without logging it. */
+  Opaque = 1,
+  Prints = 2,
+  /** Takes a view's `buffer`, and so may reach past the view. */
+  TakesBuffer = 4,
+  UsesAtomics = 8,
+}
+
+export class CodeTraits {
+  readonly flags: number;
+  private readonly watches: Watch[];
+  /** The last fork that reached the code. */
+  epoch = 0;
+
+  constructor(readonly code: Code) {
+    const uses = (name: string): boolean => code.builtins?.some((path) => path.split('.')[0] === name) ?? false;
+    this.flags =
+      (code.opaque ? Trait.Opaque : 0) |
+      (uses('console') || uses('process') ? Trait.Prints : 0) |
+      (code.names?.includes('buffer') ? Trait.TakesBuffer : 0) |
+      (uses('Atomics') ? Trait.UsesAtomics : 0);
+    this.watches = watchesOf(code);
+  }
+
+  /** Reports the built-ins that the code names and the program has replaced. */
+  patches(found: (watch: Watch) => void): void {
+    for (const watch of this.watches) if (refresh(watch)) found(watch);
+  }
+}

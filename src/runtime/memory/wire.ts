@@ -1,0 +1,120 @@
+// Numbers and strings as bytes.
+
+const SHORT_STRING = 24;
+
+export class Writer {
+  private bytes = Buffer.allocUnsafeSlow(4096);
+  private view = new DataView(this.bytes.buffer);
+  length = 0;
+
+  /** Returns where the next `count` bytes go. It may replace `bytes` and `view`. */
+  private reserve(count: number): number {
+    const at = this.length;
+    this.length += count;
+    if (this.length > this.bytes.length) {
+      const larger = Buffer.allocUnsafeSlow(Math.max(this.length, 2 * this.bytes.length));
+      this.bytes.copy(larger, 0, 0, at);
+      this.bytes = larger;
+      this.view = new DataView(larger.buffer);
+    }
+    return at;
+  }
+
+  byte(value: number): void {
+    const at = this.reserve(1);
+    this.bytes[at] = value;
+  }
+
+  int(value: number): void {
+    const at = this.reserve(4);
+    this.view.setInt32(at, value, true);
+  }
+
+  /** Overwrites an `int` that was written at that place. */
+  setInt(at: number, value: number): void {
+    this.view.setInt32(at, value, true);
+  }
+
+  float(value: number): void {
+    const at = this.reserve(8);
+    this.view.setFloat64(at, value, true);
+  }
+
+  /** A whole number below 2^53, in as few bytes as it needs. */
+  count(value: number): void {
+    let rest = value;
+    for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) this.byte((rest & 0x7f) | 0x80);
+    this.byte(rest);
+  }
+
+  /** One byte a character where that is enough, and otherwise UTF-16, which keeps lone surrogates. */
+  string(value: string): void {
+    const wide = /[\u0100-\uffff]/.test(value);
+    this.count(2 * value.length + Number(wide));
+    const at = this.reserve(wide ? 2 * value.length : value.length);
+    if (wide || value.length > SHORT_STRING) this.bytes.write(value, at, wide ? 'utf16le' : 'latin1');
+    else for (let index = 0; index < value.length; index++) this.bytes[at + index] = value.charCodeAt(index);
+  }
+
+  raw(bytes: Uint8Array): void {
+    this.count(bytes.length);
+    const at = this.reserve(bytes.length);
+    this.bytes.set(bytes, at);
+  }
+
+  /** The bytes written are the first `length` of these. */
+  get storage(): Uint8Array {
+    return this.bytes;
+  }
+}
+
+export class Reader {
+  readonly bytes: Buffer;
+  private readonly view: DataView;
+  position = 0;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  byte(): number {
+    return this.bytes[this.position++]!;
+  }
+
+  int(): number {
+    return this.view.getInt32((this.position += 4) - 4, true);
+  }
+
+  float(): number {
+    return this.view.getFloat64((this.position += 8) - 8, true);
+  }
+
+  count(): number {
+    let value = 0;
+    for (let scale = 1; ; scale *= 0x80) {
+      const byte = this.byte();
+      value += (byte & 0x7f) * scale;
+      if (!(byte >= 0x80)) return value;
+    }
+  }
+
+  string(): string {
+    const header = this.count();
+    const wide = header % 2 === 1;
+    const start = this.position;
+    this.position += wide ? header - 1 : header / 2;
+    return this.bytes.toString(wide ? 'utf16le' : 'latin1', start, this.position);
+  }
+
+  raw(): Uint8Array {
+    const length = this.count();
+    return this.bytes.subarray(this.position, (this.position += length));
+  }
+}
+
+/** For a few bytes, a loop beats making the views that `set` needs. */
+export function copyBytes(from: Uint8Array, start: number, to: Uint8Array, at: number, length: number): void {
+  if (length > 96) to.set(new Uint8Array(from.buffer, from.byteOffset + start, length), at);
+  else for (let index = 0; index < length; index++) to[at + index] = from[start + index]!;
+}

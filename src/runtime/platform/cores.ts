@@ -1,0 +1,37 @@
+import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { posix } from 'node:path';
+
+let cores: number | undefined;
+
+/** The cores that this process's affinity and its container's CPU quota allow. */
+export function usableCores(): number {
+  return (cores ??= Math.max(1, Math.min(availableParallelism(), Math.ceil(cpuQuota(readOrEmpty)))));
+}
+
+/** The tightest quota, in cores, on this process's control group or any above it, under cgroup v2 or v1. */
+export function cpuQuota(read: (file: string) => string): number {
+  let quota = Infinity;
+  for (const line of read('/proc/self/cgroup').split('\n')) {
+    const [, controllers, group] = /^\d+:([^:]*):(\/.*)$/.exec(line) ?? [];
+    if (!group || (controllers && !controllers.split(',').includes('cpu'))) continue;
+    for (let path = group; ; path = posix.dirname(path)) {
+      const folder = posix.join('/sys/fs/cgroup', controllers ? 'cpu' : '', path);
+      const [time, period] = controllers
+        ? [read(`${folder}/cpu.cfs_quota_us`), read(`${folder}/cpu.cfs_period_us`)]
+        : read(`${folder}/cpu.max`).split(' ');
+      const share = Number(time) / Number(period);
+      if (share > 0) quota = Math.min(quota, share);
+      if (path === '/') break;
+    }
+  }
+  return quota;
+}
+
+function readOrEmpty(file: string): string {
+  try {
+    return readFileSync(file, 'utf8');
+  } catch {
+    return '';
+  }
+}

@@ -1,0 +1,39 @@
+// Waiting for a shared word to change. The word after each such word counts its sleepers, so that the common
+// wake-up, with nobody asleep, costs no system call.
+
+/** Returns whether the word changed within that many looks. */
+export function spin(words: Int32Array, index: number, value: number, looks: number): boolean {
+  for (let look = 0; look < looks; look++) if (Atomics.load(words, index) !== value) return true;
+  return false;
+}
+
+/** Returns false if the time ran out. */
+export function sleep(words: Int32Array, index: number, value: number, milliseconds: number): boolean {
+  Atomics.add(words, index + 1, 1);
+  const outcome = Atomics.wait(words, index, value, milliseconds);
+  Atomics.sub(words, index + 1, 1);
+  return outcome !== 'timed-out';
+}
+
+/** Call after changing the word. A sleeper that is not yet counted will see the change and not sleep. */
+export function wake(words: Int32Array, index: number, sleepers = Infinity): void {
+  if (Atomics.load(words, index + 1) > 0) Atomics.notify(words, index, sleepers);
+}
+
+/** Takes a latch: a lock around a few steps of the runtime's own, during which the holder waits for nothing. */
+export function latch(words: Int32Array, index: number): void {
+  while (Atomics.compareExchange(words, index, 0, 1) !== 0) {
+    if (!spin(words, index, 1, 200)) sleep(words, index, 1, Infinity);
+  }
+}
+
+export function unlatch(words: Int32Array, index: number): void {
+  Atomics.store(words, index, 0);
+  wake(words, index, 1);
+}
+
+const never = new Int32Array(new SharedArrayBuffer(4));
+
+export function pause(milliseconds: number): void {
+  Atomics.wait(never, 0, 0, milliseconds);
+}

@@ -1,0 +1,102 @@
+// Statistics and trace events. Each thread records its own, and the primary collects them after each region.
+import type { Site } from './errors.js';
+import { wallClock } from './platform/clock.js';
+import { realm } from './realm.js';
+
+export interface Recording {
+  statistics: boolean;
+  trace: boolean;
+}
+
+interface RegionCount {
+  calls: number;
+  threads: number;
+}
+
+/** A complete event of Chrome's trace format, in microseconds. */
+interface Span {
+  ph: 'X';
+  cat: string;
+  name: string;
+  pid: number;
+  tid: number;
+  ts: number;
+  dur: number;
+}
+
+/** Keeps a long run's trace in memory, and small enough to open. */
+const MAX_SPANS = 500_000;
+
+export class Recorder {
+  /** Each pool's count of messages and bytes. */
+  readonly traffic: (() => [messages: number, bytes: number])[] = [];
+  private readonly regions = new Map<Site, RegionCount>();
+  private spans: Span[] = [];
+  private omitted = 0;
+
+  constructor(
+    readonly recording: Recording,
+    private readonly node: number,
+    private readonly local: number,
+  ) {}
+
+  count(site: Site, threads: number, calls = 1): void {
+    if (!this.recording.statistics) return;
+    const count = this.regions.get(site) ?? { calls: 0, threads };
+    this.regions.set(site, { calls: count.calls + calls, threads: Math.max(count.threads, threads) });
+  }
+
+  now(): number {
+    return this.recording.trace ? (wallClock() - realm.origin) * 1000 : 0;
+  }
+
+  span(category: string, what: string, site: Site | undefined, start: number): void {
+    if (!this.recording.trace) return;
+    const name = site ? `${what} ${site}` : what;
+    this.add({ ph: 'X', cat: category, name, pid: this.node, tid: this.local, ts: start, dur: this.now() - start });
+  }
+
+  private add(span: Span): void {
+    if (this.spans.length < MAX_SPANS) this.spans.push(span);
+    else this.omitted++;
+  }
+
+  /** Takes what has been recorded, for `merge` on the primary. */
+  drain(): string | undefined {
+    if (this.regions.size === 0 && this.spans.length === 0) return undefined;
+    const report = JSON.stringify([[...this.regions], this.spans, this.omitted]);
+    this.regions.clear();
+    this.spans = [];
+    this.omitted = 0;
+    return report;
+  }
+
+  merge(report: string): void {
+    const [regions, spans, omitted] = JSON.parse(report) as [[Site, RegionCount][], Span[], number];
+    for (const [site, { threads, calls }] of regions) this.count(site, threads, calls);
+    for (const span of spans) this.add(span);
+    this.omitted += omitted;
+  }
+
+  statistics(nodes: number): object {
+    const traffic = this.traffic.map((read) => read());
+    return {
+      nodes,
+      messages: traffic.reduce((sum, [messages]) => sum + messages, 0),
+      bytes: traffic.reduce((sum, [, bytes]) => sum + bytes, 0),
+      regions: [...this.regions].map(([site, { calls, threads }]) => {
+        const [, file, line] = /^([^]*):(\d+):\d+$/.exec(site)!;
+        return { file, line: Number(line), calls, threads, strategy: 'ipi', simd: false };
+      }),
+    };
+  }
+
+  trace(): object {
+    const threads = new Map(this.spans.map(({ pid, tid }) => [`${pid} ${tid}`, { pid, tid }]));
+    const names = [...threads.values()].flatMap(({ pid, tid }) => [
+      { ph: 'M', name: 'process_name', pid, tid, args: { name: `node ${pid}` } },
+      { ph: 'M', name: 'thread_name', pid, tid, args: { name: `thread ${tid}` } },
+    ]);
+    return { traceEvents: [...names, ...this.spans], otherData: { omittedEvents: this.omitted } };
+  }
+}

@@ -1,0 +1,62 @@
+// The environment variables.
+import { errors, type Site } from './errors.js';
+import { usableCores } from './platform/cores.js';
+import { MAX_THREADS, type Controls, type Schedule, type ScheduleKind } from './realm.js';
+
+export type WaitPolicy = 'active' | 'passive' | 'default';
+
+export interface Settings {
+  nodes: number;
+  waitPolicy: WaitPolicy;
+  defaults: Controls;
+}
+
+const MAX_NODES = 256;
+
+export function readSettings(site: Site | undefined): Settings {
+  function read<T>(name: string, expected: string, parse: (text: string) => T | undefined): T | undefined {
+    const text = process.env[name];
+    if (!text?.trim()) return undefined;
+    const value = parse(text.trim().toLowerCase());
+    if (value === undefined) throw errors.badSetting(site, name, text, expected);
+    return value;
+  }
+
+  const nodes = read('OMPC_NODES', `a number from 1 to ${MAX_NODES}`, (text) => count(text, MAX_NODES)) ?? 1;
+  const most = Math.floor(MAX_THREADS / nodes);
+  // The further numbers of a list are for nested regions, which get a team of one.
+  const perNode = read('OMP_NUM_THREADS', `a number from 1 to ${most}`, (text) => {
+    const counts = text.split(',').map((part) => count(part.trim(), most));
+    return counts.includes(undefined) ? undefined : counts[0];
+  });
+  const schedule = read('OMP_SCHEDULE', 'static, dynamic, guided or auto, with a chunk as in "dynamic,4"', parseSchedule);
+  const dynamic = read('OMP_DYNAMIC', 'true or false', (text) => oneOf(text, ['true', 'false']));
+  const waitPolicy = read('OMP_WAIT_POLICY', 'active or passive', (text) => oneOf(text, ['active', 'passive']));
+
+  return {
+    nodes,
+    waitPolicy: waitPolicy ?? 'default',
+    defaults: {
+      // Local nodes share this machine's cores.
+      threads: nodes * (perNode ?? Math.max(1, Math.floor(usableCores() / nodes))),
+      dynamic: dynamic === 'true',
+      schedule: schedule ?? { kind: 'static', chunk: 0 },
+      maxActiveLevels: 1,
+    },
+  };
+}
+
+function count(text: string, most: number): number | undefined {
+  return /^\+?\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most ? Number(text) : undefined;
+}
+
+function oneOf<const Word extends string>(text: string, words: Word[]): Word | undefined {
+  return words.find((word) => word === text);
+}
+
+function parseSchedule(text: string): Schedule | undefined {
+  const match = /^(?:(?:non)?monotonic\s*:\s*)?(static|dynamic|guided|auto)(?:\s*,\s*(\S+))?$/.exec(text);
+  if (!match) return undefined;
+  const chunk = match[2] === undefined ? 0 : count(match[2], Number.MAX_SAFE_INTEGER);
+  return chunk === undefined ? undefined : { kind: match[1] as ScheduleKind, chunk };
+}

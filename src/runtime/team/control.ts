@@ -1,0 +1,228 @@
+// The memory through which the threads of one node coordinate. Words that different threads write have a cache line
+// each. A word that threads wait on is followed by its count of sleepers.
+import type { Obstacle } from '../errors.js';
+import { latch, unlatch, wake } from '../platform/futex.js';
+import { MAX_THREADS } from '../realm.js';
+
+/** Indices into `words`. */
+export const enum Word {
+  /** Threads other than the primary that have finished the region, and the sum of their construct checksums. */
+  Done = 0,
+  Checksum = 2,
+  /** This node's threads that are at the barrier, and the number of barriers completed. */
+  Arrived = 16,
+  Generation = 32,
+  /** The first iteration whose `ordered` block has yet to run, counted through all the region's loops. */
+  Turn = 48,
+  /** Guards the Ticket and Failure numbers. */
+  Latch = 64,
+  /** Read often and written only when something goes wrong. */
+  Failed = 80,
+  Exiting = 81,
+  ExitCode = 82,
+  Broken = 83,
+  Started = 84,
+  NoticeLength = 85,
+  Output = 96,
+  /** Counts regions, and names the one that is running. */
+  Region = 112,
+  Stripes = 256,
+}
+
+/** Indices into `numbers`, which overlays `words`. */
+export const enum Num {
+  TicketStage = 34,
+  Tickets = 35,
+  FailureStage = 44,
+  FailurePosition = 45,
+  /** Traffic between nodes, counted by the service thread. */
+  Messages = 64,
+  Bytes = 65,
+  Job = 72,
+}
+
+/** Offsets from `Control.thread`. */
+export const enum Own {
+  /** Rung to start a job, or to have an idle thread catch up with the log. */
+  Doorbell = 0,
+  Assigned = 2,
+  /** Counts the service thread's replies. */
+  Replies = 16,
+  /** A float. */
+  Reply = 18,
+  /** Counts long waits that have ended. */
+  Waits = 20,
+  /** The last region finished. */
+  Finished = 21,
+}
+
+export const STRIPES = 64;
+const THREADS = Word.Stripes + 16 * STRIPES;
+const NOTICE = 4 * (THREADS + 32 * MAX_THREADS);
+const NOTICE_BYTES = 1 << 16;
+
+/** What the threads of a node need to start a region. Numbers only, in this order in shared memory. */
+export interface Job {
+  /** Entry ids. */
+  region: number;
+  frame: number;
+  patches: number;
+  size: number;
+  /** The first thread on this node, and how many there are. */
+  first: number;
+  count: number;
+  traits: number;
+  /** How long to spin before sleeping. */
+  looks: number;
+  threads: number;
+  dynamic: number;
+  scheduleKind: number;
+  scheduleChunk: number;
+}
+
+/** Why the service thread ended a region. */
+export type Notice = { deadlock: string[] } | { cause: string };
+
+/** Why a thread did. */
+export type Failure = { thrown: unknown } | { id: number; obstacle: Obstacle };
+
+/** Splits a team into blocks, with the larger ones first. */
+export function blockOf(total: number, parts: number, part: number): [first: number, count: number] {
+  const least = Math.floor(total / parts);
+  const extra = total % parts;
+  return [part * least + Math.min(part, extra), least + (part < extra ? 1 : 0)];
+}
+
+export class Control {
+  readonly words: Int32Array;
+  readonly numbers: Float64Array;
+
+  constructor(readonly memory = new SharedArrayBuffer(NOTICE + NOTICE_BYTES)) {
+    this.words = new Int32Array(memory);
+    this.numbers = new Float64Array(memory);
+  }
+
+  /** Where the words of this node's `local`th thread start. */
+  thread(local: number): number {
+    return THREADS + 32 * local;
+  }
+
+  /** Makes ready for a region. Writes only what differs, so that the other threads' cached copies stay valid. */
+  open(region: number, job: Job): void {
+    const { words, numbers } = this;
+    words[Word.Region] = region;
+    words[Word.Done] = words[Word.Checksum] = 0;
+    if (words[Word.Failed]) words[Word.Failed] = words[Word.Arrived] = words[Word.NoticeLength] = 0;
+    if (words[Word.Turn]) words[Word.Turn] = 0;
+    if (numbers[Num.TicketStage]) numbers[Num.TicketStage] = 0;
+    this.setJob(0, job.region);
+    this.setJob(1, job.frame);
+    this.setJob(2, job.patches);
+    this.setJob(3, job.size);
+    this.setJob(4, job.first);
+    this.setJob(5, job.count);
+    this.setJob(6, job.traits);
+    this.setJob(7, job.looks);
+    this.setJob(8, job.threads);
+    this.setJob(9, job.dynamic);
+    this.setJob(10, job.scheduleKind);
+    this.setJob(11, job.scheduleChunk);
+  }
+
+  private setJob(field: number, value: number): void {
+    if (this.numbers[Num.Job + field] !== value) this.numbers[Num.Job + field] = value;
+  }
+
+  get job(): Job {
+    const field = (index: number): number => this.numbers[Num.Job + index]!;
+    // `| 0` makes V8 keep these as small integers.
+    return {
+      region: field(0),
+      frame: field(1),
+      patches: field(2),
+      size: field(3) | 0,
+      first: field(4) | 0,
+      count: field(5) | 0,
+      traits: field(6) | 0,
+      looks: field(7) | 0,
+      threads: field(8) | 0,
+      dynamic: field(9) | 0,
+      scheduleKind: field(10) | 0,
+      scheduleChunk: field(11),
+    };
+  }
+
+  /** Starts a thread on the open region. */
+  assign(local: number): void {
+    Atomics.store(this.words, this.thread(local) + Own.Assigned, this.words[Word.Region]!);
+    this.ring(local);
+  }
+
+  ring(local: number): void {
+    this.advance(this.thread(local) + Own.Doorbell);
+  }
+
+  reply(local: number, value = 0): void {
+    this.numbers[(this.thread(local) + Own.Reply) / 2] = value;
+    this.advance(this.thread(local) + Own.Replies);
+  }
+
+  /** Adds to a word and wakes those who wait on it. Returns its new value. */
+  advance(index: number, by = 1): number {
+    const value = Atomics.add(this.words, index, by) + by;
+    wake(this.words, index);
+    return value;
+  }
+
+  setTurn(turn: number): void {
+    Atomics.store(this.words, Word.Turn, turn);
+    wake(this.words, Word.Turn);
+  }
+
+  /**
+   * The next chunk number of the loop at `stage`. One counter serves all loops: a thread leaves a loop only when it has
+   * no chunks left, so once any thread has asked about a later loop, this one is exhausted.
+   */
+  ticket(stage: number): number {
+    const { numbers } = this;
+    latch(this.words, Word.Latch);
+    if (stage > numbers[Num.TicketStage]!) {
+      numbers[Num.TicketStage] = stage;
+      numbers[Num.Tickets] = 0;
+    }
+    const ticket = stage === numbers[Num.TicketStage] ? numbers[Num.Tickets]!++ : Infinity;
+    unlatch(this.words, Word.Latch);
+    return ticket;
+  }
+
+  get failed(): boolean {
+    return Atomics.load(this.words, Word.Failed) !== 0;
+  }
+
+  /** Marks the region as failed at a place in its serial order. The earliest place is kept. */
+  fail(stage: number, position: number): void {
+    const { words, numbers } = this;
+    latch(words, Word.Latch);
+    if (!words[Word.Failed] || this.precedesFailure(stage, position)) {
+      numbers[Num.FailureStage] = stage;
+      numbers[Num.FailurePosition] = position;
+    }
+    Atomics.store(words, Word.Failed, 1);
+    unlatch(words, Word.Latch);
+    for (const index of [Word.Generation, Word.Turn, Word.Done]) wake(words, index);
+  }
+
+  precedesFailure(stage: number, position: number): boolean {
+    const failure = this.numbers[Num.FailureStage]!;
+    return stage < failure || (stage === failure && position < this.numbers[Num.FailurePosition]!);
+  }
+
+  get notice(): Notice | undefined {
+    const length = Atomics.load(this.words, Word.NoticeLength);
+    return length === 0 ? undefined : (JSON.parse(Buffer.from(this.memory, NOTICE, length).toString()) as Notice);
+  }
+
+  set notice(notice: Notice) {
+    Atomics.store(this.words, Word.NoticeLength, Buffer.from(this.memory, NOTICE, NOTICE_BYTES).write(JSON.stringify(notice)));
+  }
+}

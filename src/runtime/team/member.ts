@@ -1,0 +1,323 @@
+// A thread of the pool, the primary included, as a member of a team of several.
+import { install, type Patches } from '../code/patches.js';
+import { errors, unwinding, type Site } from '../errors.js';
+import { needsEntry } from '../memory/entry.js';
+import type { CodeHost } from '../memory/heap.js';
+import { Log, threadReader } from '../memory/log.js';
+import { authorOf, EVERYONE, HOME, PRIMARY } from '../memory/replica.js';
+import { ThreadReplica } from '../memory/thread-replica.js';
+import { Trait } from '../memory/traits.js';
+import type { CaptureTwin } from '../memory/twins/captures.js';
+import type { Barriers } from '../memory/write-log.js';
+import { realm, scheduleKinds, type Controls, type Level } from '../realm.js';
+import type { Recorder } from '../recorder.js';
+import { Control, Word, type Failure, type Job } from './control.js';
+import { LockTable } from './lock-table.js';
+import { Locks } from './locks.js';
+import { Subject } from './mail.js';
+import type { Envelope, Place } from './requests.js';
+import { inSerialOrder, Team, type Gather } from './team.js';
+import { Waiter } from './waiter.js';
+
+export interface MemberHost extends CodeHost, Barriers {
+  member: Member | undefined;
+  readonly recorder: Recorder;
+}
+
+export interface MemberHooks {
+  post(envelope: Envelope): void;
+  sharedBuffer(id: number): SharedArrayBuffer;
+  /** Called where the thread could catch up with the log, and during long waits. */
+  attend(): void;
+}
+
+export class Member extends Team {
+  size = 0;
+  id = 0;
+  parent: Level | undefined = undefined;
+  controls: Partial<Controls> = {};
+  readonly control: Control;
+  readonly replica: ThreadReplica;
+  readonly waiter: Waiter;
+  readonly locks: Locks;
+  readonly clustered: boolean;
+  /** The number of the region, which the pool sets. */
+  region = 0;
+  /** A hash of the work-sharing constructs met, which must be the same on all threads. */
+  checksum = 0;
+  site: Site = 'ompc';
+
+  private readonly remote: boolean;
+  private neighbours = 0;
+  private inside: string | undefined;
+  private turns = 0;
+  private deliveries = 0;
+  /** Delivered since the last barrier. Only the primary keeps the gathers. */
+  private readonly uncombined: { number: number; gathers: Gather[] }[] = [];
+  private reportedFailure = false;
+  private retaining = false;
+
+  constructor(
+    private readonly host: MemberHost,
+    { environment, memory, node }: Place,
+    readonly local: number,
+    private readonly hooks: MemberHooks,
+  ) {
+    super();
+    this.clustered = environment.nodes > 1;
+    this.remote = node > 0;
+    this.control = new Control(memory.control);
+    this.waiter = new Waiter(this.control, local, host.recorder, {
+      post: (message) => hooks.post({ local, region: this.region, message }),
+      idle: () => {
+        if (this.replica.log.behind) this.replica.acquire();
+        hooks.attend();
+      },
+    });
+    const log = new Log(memory.log, threadReader(local), () => this.waiter.post({ type: 'backlog' }));
+    this.replica = new ThreadReplica(host, authorOf(node, local), log, {
+      sharedBuffer: hooks.sharedBuffer,
+      touched: (id, obstacle) => {
+        if (host.member !== this) throw errors.unavailable(undefined, undefined, obstacle);
+        this.fail({ id, obstacle });
+        throw unwinding;
+      },
+    });
+    this.locks = new Locks(this, new LockTable(memory.locks));
+  }
+
+  /** Joins the team of a region. */
+  begin(region: number, job: Job): void {
+    this.region = region;
+    this.size = job.size;
+    this.id = job.first + this.local;
+    this.neighbours = job.count;
+    this.parent = realm.level;
+    this.controls = {
+      threads: job.threads,
+      dynamic: job.dynamic === 1,
+      schedule: { kind: scheduleKinds[job.scheduleKind]!, chunk: job.scheduleChunk },
+    };
+    this.stage = this.position = this.checksum = this.turns = this.deliveries = 0;
+    this.inside = this.ordered = undefined;
+    this.reportedFailure = false;
+    while (this.uncombined.pop());
+    this.waiter.begin(job.looks);
+    this.locks.begin();
+    this.replica.epoch = region;
+    this.replica.opaque = (job.traits & Trait.Opaque) !== 0;
+    this.replica.locking = false;
+  }
+
+  /** Runs the region's code, and publishes what it has changed. */
+  run(job: Job): void {
+    const { replica } = this;
+    const start = this.host.recorder.now();
+    replica.acquire();
+    const region = replica.entry(job.region).target as (frame: unknown) => void;
+    const frame = replica.entry(job.frame).target;
+    this.site = (replica.entry(job.region).contents as CaptureTwin).code.region!;
+    const uninstall = job.patches ? install(replica.entry(job.patches).target as Patches) : undefined;
+    this.attempt(region, frame);
+    uninstall?.();
+    this.locks.end();
+    this.host.recorder.span('region', 'parallel', this.site, start);
+  }
+
+  private attempt<Argument>(code: (argument: Argument) => void, argument: Argument): void {
+    const { host, replica } = this;
+    host.member = realm.level = this;
+    realm.locks = this.locks;
+    replica.resume();
+    try {
+      code(argument);
+      if (this.inside) throw errors.badNesting(this.site, 'the end of the region', this.inside);
+    } catch (thrown) {
+      // A statement may have been cut short between its write and its barrier.
+      replica.writes.stop();
+      if (thrown !== unwinding) this.fail({ thrown });
+    }
+    realm.level = this.parent!;
+    host.member = realm.locks = undefined;
+    replica.release(true);
+    replica.writes.stop();
+  }
+
+  /** Tells the home replica what it needs to know of this thread, other than the primary. */
+  report(): void {
+    const retained = this.replica.retained();
+    if (retained.length > 0 || this.retaining) this.send(HOME, Subject.Retained, this.id, retained);
+    this.retaining = retained.length > 0;
+    const report = this.host.recorder.drain();
+    if (report) this.send(HOME, Subject.Report, report);
+  }
+
+  /** On the primary, once the others have finished. */
+  conclude(): void {
+    if (this.uncombined.length === 0 || this.control.failed) return;
+    this.replica.acquire();
+    if (!this.replica.raced) this.attempt(() => this.combine(), undefined);
+  }
+
+  fail(failure: Failure | undefined): void {
+    const { stage, position } = this;
+    this.control.fail(stage, position);
+    if (this.clustered) this.waiter.post({ type: 'fail', stage, position });
+    if (!failure || this.reportedFailure) return;
+    this.reportedFailure = true;
+    this.replica.release(true);
+    this.send(HOME, Subject.Failure, stage, position, this.id, failure);
+  }
+
+  private send(addressee: number, subject: Subject, ...values: unknown[]): void {
+    this.replica.send(addressee, [this.region, subject, ...values]);
+  }
+
+  /** Takes this region's messages on a subject. Those of earlier regions, read by a thread that was idle, are dropped. */
+  private receive(subject: Subject, wanted: (values: unknown[]) => boolean): unknown[][] {
+    const { mail } = this.replica;
+    const taken: unknown[][] = [];
+    for (const message of mail.splice(0)) {
+      if (message[0] !== this.region) continue;
+      if (message[1] === subject && wanted(message)) taken.push(message.slice(2));
+      else mail.push(message);
+    }
+    return taken;
+  }
+
+  release(thorough: boolean): void {
+    this.replica.release(thorough);
+  }
+
+  acquire(): void {
+    const { replica } = this;
+    replica.acquire();
+    replica.resume();
+    this.hooks.attend();
+    if (replica.raced && !this.control.failed) this.fail(undefined);
+  }
+
+  readonly check = (): void => this.waiter.check(this);
+  private readonly checkAtBarrier = (): void => this.waiter.check(undefined);
+
+  enter(site: Site, name: string, count: number): void {
+    if (this.inside) throw errors.badNesting(site, name, this.inside);
+    this.inside = name;
+    this.stage++;
+    this.checksum = (Math.imul(this.checksum, 31) + site.length + name.length + (count | 0) + 1) | 0;
+  }
+
+  leave(): void {
+    this.inside = undefined;
+    this.stage++;
+  }
+
+  barrier(site: Site): void {
+    if (this.inside) throw errors.badNesting(site, 'barrier', this.inside);
+    this.meet(site);
+    if (this.uncombined.length === 0) return;
+    if (this.id === 0) this.combine();
+    while (this.uncombined.pop());
+    this.meet(site);
+  }
+
+  private meet(site: Site): void {
+    const { control, waiter } = this;
+    const { words } = control;
+    this.release(true);
+    // A thread that skipped its work because of a failure must not complete the barrier for those that did not see it.
+    if (control.failed) throw unwinding;
+    const generation = Atomics.load(words, Word.Generation);
+    if (Atomics.add(words, Word.Arrived, 1) + 1 === this.neighbours) {
+      words[Word.Arrived] = 0;
+      if (this.clustered) waiter.post({ type: 'barrier' });
+      else control.advance(Word.Generation);
+    }
+    while (Atomics.load(words, Word.Generation) === generation) {
+      waiter.wait(words, Word.Generation, generation, 'waits at the barrier', site, this.checkAtBarrier);
+    }
+    this.acquire();
+    if (this.replica.raced) throw unwinding;
+  }
+
+  ticket(): number {
+    const ticket = this.remote ? this.waiter.ask({ type: 'ticket', stage: this.stage }) : this.control.ticket(this.stage);
+    return (ticket | 0) === ticket ? ticket | 0 : ticket;
+  }
+
+  mayProceed(): boolean {
+    return !this.control.failed || this.control.precedesFailure(this.stage, this.position);
+  }
+
+  reserveTurns(count: number): number {
+    return (this.turns += count) - count;
+  }
+
+  awaitTurn(site: Site, turn: number): void {
+    const { words } = this.control;
+    this.replica.locking = true;
+    this.release(false);
+    for (let now; (now = Atomics.load(words, Word.Turn)) !== (turn | 0); ) {
+      this.waiter.wait(words, Word.Turn, now, 'waits for its turn', site, this.checkTurn);
+    }
+    this.acquire();
+  }
+
+  /** An earlier iteration never waits for a later one, so it needs no time limit. */
+  private readonly checkTurn = (): void => {
+    if (!this.mayProceed()) throw unwinding;
+  };
+
+  passTurn(turn: number): void {
+    this.release(false);
+    this.replica.resume();
+    if (this.clustered) this.waiter.post({ type: 'turn', turn: turn | 0 });
+    else this.control.setTurn(turn | 0);
+  }
+
+  deliver(gathers: Gather[]): void {
+    const number = this.deliveries++;
+    this.uncombined.push({ number, gathers });
+    if (this.id === 0) return;
+    // An object that this thread has also stored somewhere must be shared first, to keep its identity.
+    if (gathers.some(({ parts }) => parts.some(needsEntry))) {
+      this.release(true);
+      this.replica.resume();
+    }
+    const flat: unknown[] = [];
+    for (const { parts } of gathers) {
+      flat.push(parts.length);
+      for (const part of parts) flat.push(part);
+    }
+    this.replica.send(PRIMARY, ([this.region, Subject.Parts, this.id, number] as unknown[]).concat(flat));
+  }
+
+  private combine(): void {
+    for (const { number, gathers } of this.uncombined) {
+      const messages = this.receive(Subject.Parts, (message) => message[3] === number);
+      if (messages.length !== this.size - 1) throw errors.unevenConstructs(this.site);
+      const lists = messages.sort((a, b) => (a[0] as number) - (b[0] as number)).map((message) => message.slice(2));
+      for (const gather of gathers) {
+        const others = lists.map((list) => list.splice(0, (list[0] as number) + 1).slice(1));
+        // Combining in place writes to the program's objects from code that has no write barriers.
+        if (gather.parts.some(needsEntry) || others.some((parts) => parts.some(needsEntry))) this.replica.writes.stop();
+        gather.combine(inSerialOrder([gather.parts, ...others]));
+      }
+    }
+  }
+
+  broadcast(site: Site, values: unknown[]): unknown[] {
+    const { stage } = this;
+    if (this.id === 0) {
+      this.release(true);
+      this.replica.send(EVERYONE, [this.region, Subject.Broadcast, stage, ...values]);
+      this.replica.resume();
+    }
+    this.barrier(site);
+    return this.id === 0 ? values : this.receive(Subject.Broadcast, (message) => message[2] === stage)[0]!.slice(1);
+  }
+
+  shares(value: object): boolean {
+    return this.replica.entryOf(value) !== undefined;
+  }
+}

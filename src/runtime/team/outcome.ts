@@ -1,0 +1,48 @@
+// How a region ended, worked out on the primary after the join.
+import { errors, type Site } from '../errors.js';
+import type { Home } from '../memory/home.js';
+import type { Recorder } from '../recorder.js';
+import { Word, type Failure } from './control.js';
+import { Subject } from './mail.js';
+import type { Member } from './member.js';
+
+type Reported = [stage: number, position: number, thread: number, failure: Failure];
+
+/** Returns what the region throws, if anything. */
+export function outcomeOf(site: Site, home: Home, member: Member, recorder: Recorder): { thrown: unknown } | undefined {
+  const { control } = member;
+  const even = control.words[Word.Checksum] === Math.imul(member.checksum, member.size - 1);
+  if (home.mail.length === 0 && home.race === undefined && !control.failed && even) return undefined;
+
+  const failures: Reported[] = [];
+  for (const [, subject, ...values] of home.mail.splice(0)) {
+    if (subject === Subject.Failure) failures.push(values as Reported);
+    else if (subject === Subject.Retained) home.retained.set(values[0] as number, values[1] as unknown[]);
+    else recorder.merge(values[0] as string);
+  }
+  const [first] = failures.sort((a, b) => a[0] - b[0] || a[1] - b[1] || a[2] - b[2]);
+  const failure = first?.[3];
+  const { notice } = control;
+  const { race } = home;
+
+  let outcome;
+  if (failure && 'id' in failure) outcome = { thrown: errors.unavailable(site, home.pathTo(failure.id), failure.obstacle) };
+  else if (failure) outcome = { thrown: withCallers(failure.thrown) };
+  else if (race !== undefined) outcome = { thrown: errors.conflict(site, race) };
+  else if (notice && 'deadlock' in notice) outcome = { thrown: errors.deadlock(site, notice.deadlock) };
+  else if (control.failed) outcome = { thrown: errors.conflict(site, 'a shared value') };
+  else if (!even) outcome = { thrown: errors.unevenConstructs(site) };
+  // After a race the replicas disagree.
+  if (race !== undefined || (control.failed && !failure)) home.reset();
+  return outcome;
+}
+
+const RUNTIME_FRAME = /\n {4}at _?Member\.attempt [^]*$/;
+
+/** Replaces the frames of the pool in an error's stack with those of the code that met the region. */
+function withCallers(thrown: unknown): unknown {
+  if (!(thrown instanceof Error) || typeof thrown.stack !== 'string' || !RUNTIME_FRAME.test(thrown.stack)) return thrown;
+  const callers = /\n {4}at _?Runtime\.parallel .*([^]*)$/.exec(new Error().stack ?? '')?.[1] ?? '';
+  Reflect.set(thrown, 'stack', thrown.stack.replace(RUNTIME_FRAME, () => callers));
+  return thrown;
+}

@@ -1,0 +1,193 @@
+// Reductions, and the values that a loop leaves in its private variables.
+import { errors, type Site } from '../errors.js';
+import { bytesOf, copyView } from '../memory/shared-buffers.js';
+import { describeType } from './iterations.js';
+import type { Gather, Team } from './team.js';
+
+type Combine = (a: never, b: never) => unknown;
+
+export interface ReductionClause {
+  name: string;
+  /** A built-in operator, or the name of a declared reduction. */
+  operator: string;
+  get(): unknown;
+  /** Absent for a constant, which is combined in place. */
+  set?(value: unknown): void;
+  /** A declared reduction's combiner, or a built-in operator as the loop applies it, as in `(a + b) % m`. */
+  combine?: Combine;
+  initialize?(original: unknown): unknown;
+  /** Whether the variable is local to the function, so that only the array that it refers to can be shared. */
+  local?: boolean;
+}
+
+/** The operands may be BigInts and strings too. */
+const operators: Record<string, (a: number, b: number) => unknown> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a + b,
+  '*': (a, b) => a * b,
+  '&': (a, b) => a & b,
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+  '&&': (a, b) => a && b,
+  '||': (a, b) => a || b,
+  min: (a, b) => (typeof a === 'number' && typeof b === 'number' ? Math.min(a, b) : a == null || b < a ? b : a),
+  max: (a, b) => (typeof a === 'number' && typeof b === 'number' ? Math.max(a, b) : a == null || b > a ? b : a),
+};
+
+/** The other operators are idempotent, so a thread can start from the original, which keeps its type and its range. */
+const identities: Record<string, number | undefined> = { '+': 0, '-': 0, '^': 0, '*': 1 };
+
+type Elements = Record<string | number, unknown>;
+
+function isAggregate(value: unknown): value is Elements {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Reflect.getPrototypeOf(value);
+  return Array.isArray(value) || ArrayBuffer.isView(value) || prototype === Object.prototype || prototype === null;
+}
+
+export class Reduction implements Gather {
+  readonly parts: unknown[] = [];
+  private readonly original: unknown;
+  private readonly declared: boolean;
+  /** Whether the order of the parts matters, so that each chunk must be one. */
+  private sequenced: boolean;
+
+  constructor(
+    private readonly team: Team,
+    private readonly site: Site,
+    private readonly clause: ReductionClause,
+  ) {
+    this.original = clause.get();
+    this.sequenced = this.declared = !Object.hasOwn(operators, clause.operator);
+    if (clause.local && !(isAggregate(this.original) && team.shares(this.original)) && team.size > 1) {
+      throw errors.privateReduction(site, clause.name);
+    }
+  }
+
+  /** The value with which a thread's copy starts. */
+  start(): unknown {
+    if (!this.declared) return this.identity(this.original);
+    return this.clause.initialize ? this.clause.initialize(this.original) : blankLike(this.original);
+  }
+
+  /** Called at the end of a chunk. Returns the value with which the copy goes on. */
+  fold(value: unknown): unknown {
+    if (!this.sequenced) return value;
+    this.finish(value);
+    return this.start();
+  }
+
+  finish(value: unknown): void {
+    const { team } = this;
+    if (this.sequenced) this.parts.push(team.stage, team.position, value);
+    else this.parts.push(0, 0, value);
+  }
+
+  combine(values: unknown[]): void {
+    const { clause } = this;
+    const combine = (clause.combine ?? operators[clause.operator]) as (a: unknown, b: unknown) => unknown;
+    const original = clause.get();
+    if (!this.declared && isAggregate(original)) {
+      for (const value of values) combineElements(original, value as Elements, combine);
+      return;
+    }
+    // A thread that changed nothing must not change the type, nor the sign of a zero.
+    const untouched = this.declared ? NaN : this.identity(this.original);
+    const result = values.reduce((total, value) => (value === untouched ? total : combine(total, value)), original);
+    if (Object.is(result, original)) return;
+    if (clause.set) clause.set(result);
+    else if (!overwrite(original, result)) throw errors.badReduction(this.site, clause.operator, clause.name, 'a constant');
+  }
+
+  private identity(value: unknown): unknown {
+    const { operator, name } = this.clause;
+    const identity = identities[operator];
+    if (ArrayBuffer.isView(value)) {
+      const copy = copyView(value, new ArrayBuffer(value.byteLength)) as Float64Array;
+      return identity === undefined || copy.length === 0 ? copy : copy.fill(this.identity(copy[0]) as number);
+    }
+    if (Array.isArray(value)) return value.map((element) => this.identity(element));
+    if (isAggregate(value)) {
+      const copy = Object.create(Reflect.getPrototypeOf(value)) as Elements;
+      for (const key of Object.keys(value)) copy[key] = this.identity(value[key]);
+      return copy;
+    }
+    if (identity === undefined && (Object(value) !== value || operator === '&&' || operator === '||')) return value;
+    if (typeof value === 'number' || (typeof value === 'boolean' && operator === '^')) return identity;
+    if (typeof value === 'bigint') return BigInt(identity!);
+    if (typeof value !== 'string' || operator !== '+') throw errors.badReduction(this.site, operator, name, describeType(value));
+    this.sequenced = true;
+    return '';
+  }
+}
+
+/** Gives an object the contents of another, for a variable that cannot be assigned. Returns false if it is no object. */
+export function overwrite(target: unknown, source: unknown): boolean {
+  if (Object(target) !== target) return false;
+  if (target === source) return true;
+  if (target instanceof Map) {
+    target.clear();
+    for (const [key, value] of source as Map<unknown, unknown>) target.set(key, value);
+  } else if (target instanceof Set) {
+    target.clear();
+    for (const value of source as Set<unknown>) target.add(value);
+  } else if (ArrayBuffer.isView(target)) {
+    bytesOf(target).set(bytesOf(source as ArrayBufferView));
+  } else {
+    if (Array.isArray(target)) target.length = 0;
+    Object.assign(target as object, source);
+  }
+  return true;
+}
+
+function combineElements(total: Elements, part: Elements, combine: (a: unknown, b: unknown) => unknown): void {
+  if (ArrayBuffer.isView(part)) {
+    for (let at = 0; at < (part.length as number); at++) total[at] = combine(total[at], part[at]);
+    return;
+  }
+  const add = (value: unknown, key: string | number): void => {
+    const present = Object.hasOwn(total, key) ? total[key] : undefined;
+    if (isAggregate(present)) combineElements(present, value as Elements, combine);
+    else total[key] = present === undefined ? value : combine(present, value);
+  };
+  if (Array.isArray(part)) part.forEach(add);
+  else for (const key of Object.keys(part)) add(part[key], key);
+}
+
+/** JavaScript's nearest thing to the zero-initialised variable that OpenMP gives a reduction without an initializer. */
+function blankLike(value: unknown): unknown {
+  if (typeof value === 'number') return 0;
+  if (typeof value === 'bigint') return 0n;
+  if (typeof value === 'string') return '';
+  if (typeof value === 'boolean') return false;
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return [];
+  const type = value.constructor as (new (length?: number) => object) | undefined;
+  if (ArrayBuffer.isView(value)) return new type!((value as Uint8Array).length);
+  return isAggregate(value) ? Object.fromEntries(Object.entries(value).map(([key, field]) => [key, blankLike(field)])) : new type!();
+}
+
+/** Marks a private variable that its chunk has not assigned. */
+export const unset: unique symbol = Symbol('unset');
+
+/** Gives a variable the value that the latest chunk to assign its private copy left there. */
+export class Last implements Gather {
+  readonly parts: unknown[] = [];
+
+  constructor(
+    private readonly team: Team,
+    private readonly set: (value: unknown) => void,
+  ) {}
+
+  keep(value: unknown): void {
+    if (value === unset) return;
+    const { parts, team } = this;
+    parts[0] = team.stage;
+    parts[1] = team.position;
+    parts[2] = value;
+  }
+
+  combine(values: unknown[]): void {
+    if (values.length > 0) this.set(values.at(-1));
+  }
+}

@@ -1,0 +1,80 @@
+// What threads ask of their node's service thread, and what it is started with.
+import type { MessagePort } from 'node:worker_threads';
+import type { LogMemory } from '../memory/log.js';
+import type { Extent } from '../memory/shadows.js';
+import type { Terminals } from '../platform/output.js';
+import type { Recording } from '../recorder.js';
+import type { Job } from './control.js';
+
+/** The same for every thread of every node. */
+export interface Environment {
+  nodes: number;
+  origin: number;
+  argv: string[];
+  terminals: Terminals;
+  recording: Recording;
+}
+
+export interface NodeMemory {
+  control: SharedArrayBuffer;
+  locks: SharedArrayBuffer;
+  log: LogMemory;
+}
+
+export interface Place {
+  environment: Environment;
+  memory: NodeMemory;
+  node: number;
+}
+
+export type ThreadStart =
+  | ({ role: 'service'; source: string } & Place)
+  | ({ role: 'worker'; local: number; buffers: MessagePort } & Place)
+  | { role: 'node'; source: string; environment: Environment; node: number; invitation: unknown };
+
+/** Shared buffers cannot go through the log, so each goes to every worker's port before the record that names it. */
+export interface BufferDelivery {
+  id: number;
+  buffer: SharedArrayBuffer;
+}
+
+/** A thread that has waited for long: the word, the value that it is waiting to see change, and its count of waits. */
+export interface Stuck {
+  type: 'stuck';
+  inLocks: boolean;
+  index: number;
+  value: number;
+  waits: number;
+  what: string;
+}
+
+/** From the primary, between regions. `grow` and `fork` are answered; other nodes begin a fork on `start`. */
+export type Command =
+  | { type: 'spawn'; local: number; buffers: MessagePort }
+  | { type: 'grow'; size: number }
+  | { type: 'fork'; job: Job; extents: Extent[] }
+  | { type: 'start' }
+  | ({ type: 'buffer' } & BufferDelivery)
+  | { type: 'dropped'; ids: number[] }
+  | { type: 'close' };
+
+/** From any thread of a team. `ticket` and `print` are answered. Only the first three arise on a single node. */
+export type Request =
+  | Stuck
+  | { type: 'backlog' }
+  | { type: 'exit'; code: number }
+  | { type: 'fail'; stage: number; position: number }
+  | { type: 'barrier' }
+  | { type: 'done' }
+  | { type: 'turn'; turn: number }
+  | { type: 'ticket'; stage: number }
+  | { type: 'lock'; key: number; wait: boolean }
+  | { type: 'yielded'; key: number }
+  | { type: 'print'; descriptor: number; bytes: Uint8Array };
+
+export interface Envelope {
+  local: number;
+  /** A request from an earlier region is ignored. */
+  region: number;
+  message: Command | Request;
+}

@@ -1,0 +1,71 @@
+// A worker thread: it waits for its doorbell, and runs a region or catches up with the log.
+import { parentPort, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { installRuntime } from '../api.js';
+import { errors } from '../errors.js';
+import { weigh } from '../memory/shared-buffers.js';
+import { onAsynchronousWork } from '../platform/asynchrony.js';
+import { sleep, spin } from '../platform/futex.js';
+import { redirectOutput, writeWhole } from '../platform/output.js';
+import { realm } from '../realm.js';
+import { Recorder } from '../recorder.js';
+import { Own, Word } from './control.js';
+import { Member } from './member.js';
+import type { BufferDelivery, Place } from './requests.js';
+
+export function runWorker(place: Place, local: number, buffers: MessagePort): never {
+  const { environment, node } = place;
+  realm.origin = environment.origin;
+  const recorder = new Recorder(environment.recording, node, local);
+  const runtime = installRuntime(recorder, undefined);
+  const member = new Member(runtime, place, local, {
+    post: (envelope) => parentPort!.postMessage(envelope),
+    sharedBuffer: (id) => receiveBuffer(buffers, id),
+    attend: () => {},
+  });
+  const { control, waiter } = member;
+  const { words } = control;
+
+  process.argv = environment.argv;
+  process.exit = (code) => {
+    waiter.post({ type: 'exit', code: Number(code ?? process.exitCode ?? 0) });
+    member.fail(undefined);
+    // The program ends here, so not even a `finally` block may run.
+    for (;;) sleep(words, Word.Exiting, words[Word.Exiting]!, Infinity);
+  };
+  redirectOutput(environment.terminals, (descriptor, bytes) => {
+    if (node === 0) writeWhole(words, Word.Output, descriptor, bytes);
+    else waiter.ask({ type: 'print', descriptor, bytes });
+  });
+  let started: string | undefined;
+  onAsynchronousWork((what) => {
+    if (runtime.member) started ??= what;
+  });
+
+  const own = control.thread(local);
+  for (let rung = 0, region = 0; ; ) {
+    if (!spin(words, own + Own.Doorbell, rung, waiter.looks)) sleep(words, own + Own.Doorbell, rung, Infinity);
+    rung = Atomics.load(words, own + Own.Doorbell);
+    const assigned = Atomics.load(words, own + Own.Assigned);
+    if (assigned === region) {
+      member.replica.acquire();
+      continue;
+    }
+    const { job } = control;
+    member.begin((region = assigned), job);
+    member.run(job);
+    if (started) member.fail({ thrown: errors.asynchronous(member.site, started) });
+    started = undefined;
+    member.report();
+    Atomics.add(words, Word.Checksum, member.checksum);
+    if (control.advance(Word.Done) === job.count && node > 0) waiter.post({ type: 'done' });
+    words[own + Own.Finished] = region;
+  }
+}
+
+/** Buffers arrive in the order of their ids, and before the records that name them. */
+function receiveBuffer(port: MessagePort, id: number): SharedArrayBuffer {
+  for (let delivery; (delivery = receiveMessageOnPort(port)?.message as BufferDelivery | undefined); ) {
+    if (delivery.id === id) return weigh(delivery.buffer);
+  }
+  throw new Error(`shared buffer ${id} never arrived`);
+}
