@@ -59,5 +59,7 @@ export class Reporter {
 }
 
 export function formatDiagnostic({ file, line, column, severity, code, message, frame, remedy }: Diagnostic): string {
-  return [`${file}:${line}:${column}: ${severity} ${code}: ${message}`, frame, `  ${remedy}`].filter(Boolean).join('\n');
+  return [`${file}:${line}:${column}: ${severity} ${code}: ${message}`, frame, `  ${remedy}`]
+    .filter(Boolean)
+    .join('\n');
 }

@@ -12,11 +12,11 @@ import { deepCopy } from './memory/copy.js';
 import { Kind } from './memory/entry.js';
 import { bind, recipeOf } from './memory/recipes.js';
 import { allocate, share } from './memory/shared-buffers.js';
-import type { Importer } from './platform/modules.js';
+import { loadedModule, type Importer } from './platform/modules.js';
 import { MAX_THREADS, realm } from './realm.js';
 import type { Recorder } from './recorder.js';
 import { Construct } from './team/construct.js';
-import { checkStep, countElements, countIterations, nth } from './team/iterations.js';
+import { checkStep, countElements, countIterations, digit, nth } from './team/iterations.js';
 import { criticalKey } from './team/lock-table.js';
 import type { Member } from './team/member.js';
 import type { Frame } from './team/pool.js';
@@ -61,7 +61,8 @@ export class Runtime {
 
   parallel(site: Site, region: (frame: Frame) => void, frame: Frame, clauses?: ParallelClauses): void {
     const threads = clauses && 'threads' in clauses ? checkThreads(site, clauses.threads) : undefined;
-    const allowed = !this.member && (!clauses || !('if' in clauses) || clauses.if) && realm.level.controls.maxActiveLevels !== 0;
+    const allowed =
+      !this.member && (!clauses || !('if' in clauses) || clauses.if) && realm.level.controls.maxActiveLevels !== 0;
     const size = allowed && this.forker ? this.forker.teamSize(site, threads) : 1;
     this.recorder.count(site, size);
     const start = this.recorder.now();
@@ -86,6 +87,7 @@ export class Runtime {
   readonly count = countIterations;
   readonly length = countElements;
   readonly nth = nth;
+  readonly digit = digit;
   readonly checkStep = checkStep;
   readonly unset = unset;
   readonly overwrite = overwrite;
@@ -167,6 +169,11 @@ export class Runtime {
     return this.logging && (this.loggingViews || !isView(object));
   }
 
+  /** A method of the program's own has barriers inside it. */
+  logsCall(object: unknown): boolean {
+    return this.logging && (isView(object) ? this.loggingViews : isBuiltinContainer(object));
+  }
+
   log(object: unknown, key?: unknown): void {
     this.member?.replica.writes.write(object, key);
   }
@@ -196,6 +203,7 @@ export class Runtime {
 
   readonly required = announceRequired;
   readonly loader = loaderFor;
+  readonly loaded = loadedModule;
   readonly stamp = stamp;
   readonly stampClass = stampClass;
   readonly global = globalCell;
@@ -203,7 +211,12 @@ export class Runtime {
   readonly exported = exportCell;
   readonly globalObject = globalStandIn;
 
-  stampAccessor<Target extends object>(object: Target, key: PropertyKey, kind: 'get' | 'set', describe: Describe): Target {
+  stampAccessor<Target extends object>(
+    object: Target,
+    key: PropertyKey,
+    kind: 'get' | 'set',
+    describe: Describe,
+  ): Target {
     const accessor = Reflect.getOwnPropertyDescriptor(object, key)?.[kind];
     if (accessor) stamp(accessor, describe);
     return object;
@@ -211,7 +224,8 @@ export class Runtime {
 
   /** Sets the name that the compiler's rewriting would have changed. */
   named<Target extends object>(target: Target, name: string): Target {
-    if (typeof Reflect.getOwnPropertyDescriptor(target, 'name')?.value === 'string') Reflect.defineProperty(target, 'name', { value: name });
+    if (typeof Reflect.getOwnPropertyDescriptor(target, 'name')?.value === 'string')
+      Reflect.defineProperty(target, 'name', { value: name });
     return target;
   }
 
@@ -229,10 +243,30 @@ export class Runtime {
     return classFacts(owner)!.members.at(-1);
   }
 
+  /** `object?.#member` */
+  optional(member: PrivateMember, object: object | null | undefined): unknown {
+    return object === null || object === undefined ? undefined : member.get(object);
+  }
+
+  /** `super[key]`, in a method of `home`. */
+  inherited(home: object, key: PropertyKey, receiver: unknown): unknown {
+    return Reflect.get(Reflect.getPrototypeOf(home)!, key, receiver);
+  }
+
   /** A private member as something to assign to. */
   place(member: PrivateMember, object: object): PrivatePlace {
     return new PrivatePlace(this, member, object);
   }
+}
+
+function isBuiltinContainer(object: unknown): boolean {
+  return (
+    Array.isArray(object) ||
+    object instanceof Map ||
+    object instanceof Set ||
+    object instanceof Date ||
+    object instanceof RegExp
+  );
 }
 
 class PrivatePlace {
@@ -253,8 +287,14 @@ class PrivatePlace {
 }
 
 function checkThreads(site: Site, threads: unknown): number {
-  if (Number.isInteger(threads) && (threads as number) >= 1 && (threads as number) <= MAX_THREADS) return threads as number;
-  throw errors.badArgument(site, 'num_threads', typeof threads === 'string' ? `"${threads}"` : threads, `a number from 1 to ${MAX_THREADS}`);
+  if (Number.isInteger(threads) && (threads as number) >= 1 && (threads as number) <= MAX_THREADS)
+    return threads as number;
+  throw errors.badArgument(
+    site,
+    'num_threads',
+    typeof threads === 'string' ? `"${threads}"` : threads,
+    `a number from 1 to ${MAX_THREADS}`,
+  );
 }
 
 const KEY = Symbol.for('ompc.runtime');

@@ -142,7 +142,8 @@ export const errors = {
       'the region uses `Atomics`, which cannot work between nodes',
       'Use `// omp atomic` instead, or run on one node.',
     ),
-  tooMuch: (what: string) => error(undefined, 'OMP526', `a region uses more than ${what}`, 'Split the work into several regions.'),
+  tooMuch: (what: string) =>
+    error(undefined, 'OMP526', `a region uses more than ${what}`, 'Split the work into several regions.'),
 
   deadlock: (site: Site, waits: string[]) =>
     error(

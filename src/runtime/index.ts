@@ -22,7 +22,8 @@ function start(): Runtime {
   let known: Settings | undefined;
   const settings = (site?: Site): Settings => (known ??= readSettings(site));
 
-  if (statistics) writeAtExit(statistics, () => recorder.statistics(known?.nodes ?? (Number(process.env.OMPC_NODES) || 1)));
+  if (statistics)
+    writeAtExit(statistics, () => recorder.statistics(known?.nodes ?? (Number(process.env.OMPC_NODES) || 1)));
   if (trace) writeAtExit(trace, () => recorder.trace());
   makeOutputSynchronous();
   realm.defaults = () => settings().defaults;

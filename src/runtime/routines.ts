@@ -2,7 +2,15 @@
 import { errors } from './errors.js';
 import { wallClock } from './platform/clock.js';
 import { usableCores } from './platform/cores.js';
-import { controlVariable, MAX_THREADS, realm, scheduleKinds, type Controls, type Level, type ScheduleKind } from './realm.js';
+import {
+  controlVariable,
+  MAX_THREADS,
+  realm,
+  scheduleKinds,
+  type Controls,
+  type Level,
+  type ScheduleKind,
+} from './realm.js';
 
 function set(change: Partial<Controls>): void {
   realm.level.controls = { ...realm.level.controls, ...change };

@@ -29,7 +29,11 @@ export function readSettings(site: Site | undefined): Settings {
     const counts = text.split(',').map((part) => count(part.trim(), most));
     return counts.includes(undefined) ? undefined : counts[0];
   });
-  const schedule = read('OMP_SCHEDULE', 'static, dynamic, guided or auto, with a chunk as in "dynamic,4"', parseSchedule);
+  const schedule = read(
+    'OMP_SCHEDULE',
+    'static, dynamic, guided or auto, with a chunk as in "dynamic,4"',
+    parseSchedule,
+  );
   const dynamic = read('OMP_DYNAMIC', 'true or false', (text) => oneOf(text, ['true', 'false']));
   const waitPolicy = read('OMP_WAIT_POLICY', 'active or passive', (text) => oneOf(text, ['active', 'passive']));
 

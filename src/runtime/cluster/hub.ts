@@ -166,7 +166,9 @@ export class Hub {
     this.samples = undefined;
     const { control } = this.peer;
     const blocked = samples.every((each): each is Sample => each !== undefined);
-    const signature = blocked ? [control.numbers[Num.Messages], ...samples.map((each) => each.signature)].join() : undefined;
+    const signature = blocked
+      ? [control.numbers[Num.Messages], ...samples.map((each) => each.signature)].join()
+      : undefined;
     const repeated = signature === this.lastSignature;
     this.lastSignature = signature;
     if (!blocked || !repeated) return;

@@ -34,7 +34,9 @@ export class Peer {
     this.locks = new LockTable(memory.locks);
     this.log = new Log(memory.log, SERVICE_READER, () => this.rouse());
     if (node > 0) this.log.enrol(SERVICE_READER);
-    this.exchange = new Exchange(node, this.log, (delivery) => this.buffers.forEach((port) => port.postMessage(delivery)));
+    this.exchange = new Exchange(node, this.log, (delivery) =>
+      this.buffers.forEach((port) => port.postMessage(delivery)),
+    );
     this.tokens = new Tokens(this.locks, (message) => this.send(message));
     this.watchdog = new Watchdog(this.control, this.locks);
   }
@@ -54,7 +56,9 @@ export class Peer {
       const worker = startThread(this.source, { ...this.place, role: 'worker', local, buffers });
       worker.on('message', (envelope: Envelope) => this.fromThread(envelope));
       worker.on('error', (error: NodeJS.ErrnoException) =>
-        died(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'ran out of memory' : `failed: ${error.stack ?? String(error)}`),
+        died(
+          error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'ran out of memory' : `failed: ${error.stack ?? String(error)}`,
+        ),
       );
       worker.on('exit', (code) => died(`ended with status ${code}`));
       this.workers.set(local, worker);

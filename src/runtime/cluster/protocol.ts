@@ -64,7 +64,11 @@ export function sizeOf(update: Update): number {
 }
 
 /** Sends a message, after as many packets of updates alone as are needed. */
-export function packets<Message>(region: number, message: Message, updates: Update[]): Packet<Message | { type: 'updates' }>[] {
+export function packets<Message>(
+  region: number,
+  message: Message,
+  updates: Update[],
+): Packet<Message | { type: 'updates' }>[] {
   const batches: Update[][] = [[]];
   let size = 0;
   for (const update of updates) {

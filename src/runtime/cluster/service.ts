@@ -17,7 +17,13 @@ export function runService({ environment, memory }: Place, source: string): void
   parentPort!.on('message', (envelope: Envelope) => hub.fromPrimary(envelope));
   if (environment.nodes === 1) return;
 
-  const startOf = (node: number, invitation: Invitation): ThreadStart => ({ role: 'node', source, environment, node, invitation });
+  const startOf = (node: number, invitation: Invitation): ThreadStart => ({
+    role: 'node',
+    source,
+    environment,
+    node,
+    invitation,
+  });
   hub.transport = launchNodes(environment.nodes, startOf, {
     message(from, bytes) {
       const packet = deserialize(bytes) as Packet<ToHub>;
@@ -41,5 +47,7 @@ export function runNode({ source, environment, node, invitation }: Extract<Threa
     },
     lost: () => process.exit(),
   });
-  process.on('uncaughtException', (error) => peer.send({ type: 'broken', cause: `node ${node} failed: ${error.stack}` }));
+  process.on('uncaughtException', (error) =>
+    peer.send({ type: 'broken', cause: `node ${node} failed: ${error.stack}` }),
+  );
 }

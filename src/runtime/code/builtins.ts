@@ -60,7 +60,9 @@ export function builtinPath(value: unknown): string[] | undefined {
   // The host's many other globals load on first use, so they are not indexed. Its classes are not enumerable.
   const { name } = value;
   const provided = !Object.prototype.propertyIsEnumerable.call(globalThis, name) || hostFunctions.has(name);
-  return provided && !isLanguageGlobal(name) && Reflect.get(globalThis, name) === value ? ['globalThis', name] : undefined;
+  return provided && !isLanguageGlobal(name) && Reflect.get(globalThis, name) === value
+    ? ['globalThis', name]
+    : undefined;
 }
 
 const hostFunctions = new Set(['atob', 'btoa', 'structuredClone']);

@@ -1,5 +1,12 @@
 // Values from modules that ompc did not compile. They travel as an address, and each thread loads the module itself.
-import { isBuiltinModule, loadModule, modulePath, requireFrom, resolveModule, type Importer } from '../platform/modules.js';
+import {
+  isBuiltinModule,
+  loadModule,
+  modulePath,
+  requireFrom,
+  resolveModule,
+  type Importer,
+} from '../platform/modules.js';
 import { builtinPath, follow } from './builtins.js';
 import { ABSENT, readIfInitialised } from './cells.js';
 import { originOf } from './stamp.js';
@@ -71,7 +78,8 @@ function readImports(): void {
   for (const { importer, imports } of unread.splice(0)) {
     for (const [specifier, name, read] of imports()) {
       const value = readIfInitialised(read);
-      if (value !== ABSENT) addImported(value, importer, specifier, { root: 'import', path: name === null ? [] : [name] });
+      if (value !== ABSENT)
+        addImported(value, importer, specifier, { root: 'import', path: name === null ? [] : [name] });
     }
   }
 }

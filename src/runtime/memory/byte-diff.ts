@@ -24,11 +24,11 @@ export function diffBytes(out: Writer, { memory, twin }: Twinned, grain: number,
   for (let block = from - (from % grain); block < to; block += BLOCK) {
     const end = Math.min(block + BLOCK, to);
     if (Buffer.compare(memory.subarray(block, end), twin.subarray(block, end)) === 0) continue;
-    for (let at = block; at < end; ) {
+    for (let at = block; at < end;) {
       while (at < end && memory[at] === twin[at]) at++;
       if (at === end) break;
       const start = at - (at % grain);
-      for (at = start + grain; at < end && differs(memory, twin, at, grain); ) at += grain;
+      for (at = start + grain; at < end && differs(memory, twin, at, grain);) at += grain;
       at = Math.min(at, end);
       const run = twin.subarray(start, at);
       run.set(memory.subarray(start, at));

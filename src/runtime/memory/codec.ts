@@ -202,7 +202,8 @@ export class Decoder {
   change(key: unknown, current: unknown): unknown {
     const before = (this.replaced = this.checked ? this.value() : undefined);
     const after = this.value();
-    if (this.checked && !same(before, current)) this.registry.collide(this.entry, key, before, after, same(after, current));
+    if (this.checked && !same(before, current))
+      this.registry.collide(this.entry, key, before, after, same(after, current));
     return after;
   }
 

@@ -33,13 +33,14 @@ export function deepCopy<Value>(reviver: Reviver, root: Value): Value {
   }
 
   const result = shell(root) as Value;
-  for (let next; (next = unfilled.pop()); ) fill(...next, shell);
+  for (let next; (next = unfilled.pop());) fill(...next, shell);
   return result;
 }
 
 function fill(original: object, copy: object, [kind, , ...brands]: Recipe, shell: (value: unknown) => unknown): void {
   if (kind === Kind.View) return;
-  if (kind === Kind.CopiedBuffer) return new Uint8Array(copy as ArrayBuffer).set(new Uint8Array(original as ArrayBuffer));
+  if (kind === Kind.CopiedBuffer)
+    return new Uint8Array(copy as ArrayBuffer).set(new Uint8Array(original as ArrayBuffer));
 
   let keys: PropertyKey[] = [];
   if (Array.isArray(original)) {
@@ -57,11 +58,16 @@ function fill(original: object, copy: object, [kind, , ...brands]: Recipe, shell
     Date.prototype.setTime.call(copy, Date.prototype.getTime.call(original));
   }
   if (kind !== Kind.RegExp) {
-    for (const [, field] of privateFields(brands as AnyFunction[], 'field')) field.set(copy, shell(field.get(original)));
+    for (const [, field] of privateFields(brands as AnyFunction[], 'field'))
+      field.set(copy, shell(field.get(original)));
   }
   for (const key of keys) {
     const value = readProperty(original, key);
-    defineProperty(copy, key, Attributes.is(value) ? new Attributes(value.flags, shell(value.first), value.second) : shell(value));
+    defineProperty(
+      copy,
+      key,
+      Attributes.is(value) ? new Attributes(value.flags, shell(value.first), value.second) : shell(value),
+    );
   }
   close(copy, integrityOf(original));
 }

@@ -80,7 +80,8 @@ export abstract class Heap implements Registry {
 
   private instantiate([, unit, index, late, name, ...keys]: Recipe): Instance {
     const instance = instantiate(this.host, unit as UnitSource, index as number, late as boolean, keys);
-    if (name !== null && name !== instance.closure.name) Reflect.defineProperty(instance.closure, 'name', { value: name });
+    if (name !== null && name !== instance.closure.name)
+      Reflect.defineProperty(instance.closure, 'name', { value: name });
     return instance;
   }
 
@@ -154,7 +155,8 @@ export abstract class Heap implements Registry {
     out.closely = closely;
     if (!entry.properties && (entry.kind === Kind.Array || entry.kind === Kind.View)) {
       const target = entry.target as object;
-      if (this.mentions.mayHaveNamed(target) || (closely && !Object.isExtensible(target))) this.twin(entry, 'properties');
+      if (this.mentions.mayHaveNamed(target) || (closely && !Object.isExtensible(target)))
+        this.twin(entry, 'properties');
     }
     out.part = 'contents';
     entry.contents?.diff(out, dirt);

@@ -69,7 +69,7 @@ export class Home extends Replica {
   /** Publishes all that a region can reach from these values. Returns their entries. */
   fork(region: object, frame: object): Entry[] {
     // Whether arrays have named properties is judged by the names in the code, which the walk itself discovers.
-    for (let names = -1; names !== this.mentions.names.size; ) {
+    for (let names = -1; names !== this.mentions.names.size;) {
       names = this.mentions.names.size;
       this.walk(region, frame);
       if (!this.stale) continue;
@@ -99,10 +99,11 @@ export class Home extends Replica {
     while (this.reachedCodes.pop());
     const out = this.begin(RecordType.Changes);
     this.roots = [this.root(out, region), this.root(out, frame)];
-    if (this.retained.size > 0) for (const values of this.retained.values()) for (const value of values) this.root(out, value);
+    if (this.retained.size > 0)
+      for (const values of this.retained.values()) for (const value of values) this.root(out, value);
     // A patch is code too, and may name further ones.
-    for (let known = 0; ; ) {
-      for (let entry; (entry = this.stack.pop()); ) this.visit(out, entry);
+    for (let known = 0; ;) {
+      for (let entry; (entry = this.stack.pop());) this.visit(out, entry);
       const patches = this.patches as Patches | undefined;
       const values = patches ? Object.values(patches) : undefined;
       if (!values || values.length === known) break;
@@ -110,7 +111,7 @@ export class Home extends Replica {
       for (const value of values) if (needsEntry(value)) this.root(out, value);
     }
     if (this.patches) this.roots.push(this.root(out, this.patches));
-    for (let entry; (entry = this.stack.pop()); ) this.visit(out, entry);
+    for (let entry; (entry = this.stack.pop());) this.visit(out, entry);
     this.publishChanges(out);
   }
 
@@ -214,7 +215,8 @@ export class Home extends Replica {
   protected override recipeOf(value: unknown): Recipe {
     const recipe = super.recipeOf(value);
     const [kind, byteLength, shared] = recipe as [Kind, number, boolean];
-    const shadowed = kind === Kind.CopiedBuffer && (shared || byteLength >= SMALL_BUFFER || this.smallShadows < SMALL_SHADOWS);
+    const shadowed =
+      kind === Kind.CopiedBuffer && (shared || byteLength >= SMALL_BUFFER || this.smallShadows < SMALL_SHADOWS);
     return shadowed ? [Kind.SharedBuffer, byteLength] : recipe;
   }
 
@@ -259,10 +261,12 @@ export class Home extends Replica {
   }
 
   private isUpdate({ kind }: Entry, key: unknown, before: unknown, after: unknown): boolean {
-    const updated = (name: unknown): boolean => this.reachedCodes.some(({ code }) => code.updates?.includes(name as string));
+    const updated = (name: unknown): boolean =>
+      this.reachedCodes.some(({ code }) => code.updates?.includes(name as string));
     if (kind === Kind.Array && (before === ABSENT || key === 'length') && updated('push')) return true;
     if (typeof after !== 'number' && typeof after !== 'bigint' && typeof after !== 'string') return false;
-    const named = kind === Kind.Cell || (kind !== Kind.Map && this.mentions.names.has(key as string)) || String(key)[0] === '#';
+    const named =
+      kind === Kind.Cell || (kind !== Kind.Map && this.mentions.names.has(key as string)) || String(key)[0] === '#';
     if (named) return updated(key);
     return updated('[]') && !this.reachedCodes.some(({ code }) => code.constants?.includes(after as number));
   }

@@ -7,8 +7,7 @@ import { Kind } from './entry.js';
 
 export type Lineage =
   /** `prototype` is the nearest one that can travel. */
-  | { kind: Kind; prototype: object | null }
-  | { kind: Kind.Unavailable; what: string };
+  { kind: Kind; prototype: object | null } | { kind: Kind.Unavailable; what: string };
 
 const hearts = new Map<object | null, Kind>([
   [null, Kind.Object],
@@ -41,7 +40,8 @@ function trace(prototype: object): Lineage {
   const parent = lineageOf(Reflect.getPrototypeOf(prototype));
   const owner: unknown = Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
   const name = typeof owner === 'function' ? owner.name : (Reflect.get(prototype, Symbol.toStringTag) as unknown);
-  if ('what' in parent) return { kind: Kind.Unavailable, what: typeof owner === 'function' ? article(name) : parent.what };
+  if ('what' in parent)
+    return { kind: Kind.Unavailable, what: typeof owner === 'function' ? article(name) : parent.what };
   if (travels(prototype, owner, parent.kind)) return { kind: parent.kind, prototype };
   // An error of a class that no other thread can name is still worth having.
   return parent.kind === Kind.Error ? parent : { kind: Kind.Unavailable, what: article(name) };

@@ -33,7 +33,9 @@ export class Mentions {
   }
 
   private probe(prototype: object): Probe {
-    const tests = [...this.names].filter((name) => !(name in prototype)).map((name) => `${JSON.stringify(name)} in array`);
+    const tests = [...this.names]
+      .filter((name) => !(name in prototype))
+      .map((name) => `${JSON.stringify(name)} in array`);
     return evaluate(`(array) => ${[...tests, 'false'].join(' || ')}`, 'ompc:probe', 1) as Probe;
   }
 }

@@ -8,7 +8,7 @@ const LONGEST = 120;
 export function extend(path: string, entry: Entry, key: unknown, part: Part | undefined): string {
   if (key === undefined) return path;
   const variable = entry.kind === Kind.Cell || (entry.kind === Kind.Closure && part === 'contents') || path === '';
-  if (variable) return String(key).replace(/^\$+(this|arguments)$/, '$1');
+  if (variable) return String(key).replace(/^\$+(this|arguments)\d*$/, '$1');
   const shown = inspect(key, { depth: 0, maxStringLength: 40 });
   if (part === 'contents' && entry.kind === Kind.Map) return `${path}.get(${shown})`;
   if (part === 'contents' && (entry.kind === Kind.Set || entry.kind === Kind.Date)) return path;
@@ -16,7 +16,11 @@ export function extend(path: string, entry: Entry, key: unknown, part: Part | un
 }
 
 /** A shortest path from the roots, or undefined if the entry cannot be reached any more. */
-export function pathTo(goal: Entry, roots: Entry[], entryOf: (value: unknown) => Entry | undefined): string | undefined {
+export function pathTo(
+  goal: Entry,
+  roots: Entry[],
+  entryOf: (value: unknown) => Entry | undefined,
+): string | undefined {
   type Step = { parent: Entry; key: unknown; part: Part | undefined } | undefined;
   const steps = new Map<Entry, Step>(roots.map((root) => [root, undefined]));
   for (const [parent] of steps) {

@@ -54,7 +54,8 @@ function foreign(address: Address): Recipe {
 function functionRecipe(value: AnyFunction): Recipe {
   const origin = originOf(value);
   if (typeof origin === 'function') return closureRecipe(value, origin);
-  if (origin) return 'owner' in origin ? [Kind.Member, origin.owner, origin.index] : [Kind.Bound, origin.target, ...origin.bound];
+  if (origin)
+    return 'owner' in origin ? [Kind.Member, origin.owner, origin.index] : [Kind.Bound, origin.target, ...origin.bound];
   if (unitSources.has(value)) return [Kind.Unit, JSON.stringify(unitOf(value as UnitSource))];
   const address = functionAddress(value);
   if (address) return foreign(address);
@@ -80,7 +81,8 @@ function objectRecipe(value: object): Recipe {
     const owner = compiledOwner(value);
     if (owner) return [Kind.OwnPrototype, owner];
     const constructor: unknown = Reflect.getOwnPropertyDescriptor(value, 'constructor')!.value;
-    const address = typeof constructor === 'function' && constructor.prototype === value && functionAddress(constructor);
+    const address =
+      typeof constructor === 'function' && constructor.prototype === value && functionAddress(constructor);
     if (address) return foreign({ ...address, path: [...address.path, 'prototype'] });
   }
   const lineage = lineageOf(Reflect.getPrototypeOf(value));
@@ -96,7 +98,8 @@ function objectRecipe(value: object): Recipe {
 
   const view = kind === Kind.View ? (value as ArrayBufferView) : undefined;
   const buffer = view?.buffer ?? (value as ArrayBufferLike);
-  if ('resizable' in buffer && buffer.resizable) return unavailable('thread-bound', 'on a resizable ArrayBuffer', value);
+  if ('resizable' in buffer && buffer.resizable)
+    return unavailable('thread-bound', 'on a resizable ArrayBuffer', value);
   if (view) return [kind, prototype, viewType(view), buffer, view.byteOffset, view.byteLength];
   return [kind, buffer.byteLength, buffer instanceof SharedArrayBuffer];
 }

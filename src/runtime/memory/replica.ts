@@ -85,7 +85,7 @@ export abstract class Replica extends Heap {
 
   /** Writes the state of the objects that the record has introduced, and ends its diff. */
   protected complete(out: Encoder): void {
-    for (let entry; (entry = out.pending.pop()); ) if (entry.fresh) this.diff(out, entry, undefined);
+    for (let entry; (entry = out.pending.pop());) if (entry.fresh) this.diff(out, entry, undefined);
     out.endOperations();
   }
 

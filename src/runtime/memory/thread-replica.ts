@@ -9,8 +9,8 @@ import type { Log } from './log.js';
 import { PRIMARY, RecordType, Replica } from './replica.js';
 import { WriteLog, type Barriers } from './write-log.js';
 
-/** Up to this weight a scan costs less than a fork, so writes are not logged unless the thread flushes often. */
-const SMALL_HEAP = 400;
+/** Up to this weight a scan takes microseconds, so writes are not logged unless the thread flushes often. */
+const SMALL_HEAP = 4000;
 
 export interface ThreadHooks {
   sharedBuffer(id: number): SharedArrayBuffer;
@@ -46,7 +46,8 @@ export class ThreadReplica extends Replica {
 
   /** Call before the program's code runs on, after a release or an acquire. */
   resume(): void {
-    if (!this.opaque && (this.locking || this.weight > SMALL_HEAP)) this.writes.start(this.weight, !this.sharesAllBuffers);
+    if (!this.opaque && (this.locking || this.weight > SMALL_HEAP))
+      this.writes.start(this.weight, !this.sharesAllBuffers);
     else this.writes.stop();
   }
 
@@ -86,7 +87,7 @@ export class ThreadReplica extends Replica {
 
   /** A threadprivate variable's initial value is whole only now. The primary keeps the original. */
   protected override applied(): void {
-    for (let cell; (cell = this.arrivals.pop()); ) {
+    for (let cell; (cell = this.arrivals.pop());) {
       if (this.author === PRIMARY) continue;
       const { key, initial } = cell.threadprivate!;
       const earlier = this.threadprivates.get(key);
@@ -121,5 +122,8 @@ export class ThreadReplica extends Replica {
 function membersOf(value: object): unknown[] {
   if (Array.isArray(value)) return value;
   if (value instanceof Map || value instanceof Set) return [...value.keys(), ...value.values()];
-  return [Reflect.getPrototypeOf(value), ...Object.values(Object.getOwnPropertyDescriptors(value)).map(({ value }) => value as unknown)];
+  return [
+    Reflect.getPrototypeOf(value),
+    ...Object.values(Object.getOwnPropertyDescriptors(value)).map(({ value }) => value as unknown),
+  ];
 }

@@ -37,3 +37,12 @@ export function loadModule(module: string, as: 'import' | 'require'): unknown {
   if (!namespaces.has(module)) namespaces.set(module, { ...(exports as object), default: exports });
   return namespaces.get(module);
 }
+
+const resolved = new Map<string, string | undefined>();
+
+/** The exports of a CommonJS module, if it has been loaded. */
+export function loadedModule(importer: string, specifier: string): unknown {
+  const key = `${importer}\0${specifier}`;
+  if (!resolved.has(key)) resolved.set(key, resolveModule(importer, specifier));
+  return createRequire(importer).cache[resolved.get(key) ?? '']?.exports;
+}

@@ -45,7 +45,7 @@ export function redirectOutput(terminals: Terminals, write: (descriptor: number,
 export function writeWhole(words: Int32Array, index: number, descriptor: number, bytes: Uint8Array): void {
   latch(words, index);
   try {
-    for (let written = 0; written < bytes.length; ) {
+    for (let written = 0; written < bytes.length;) {
       try {
         written += writeSync(descriptor, bytes, written);
       } catch (error) {

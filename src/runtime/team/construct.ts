@@ -68,7 +68,8 @@ export class Construct implements OrderedLoop {
       throw errors.badArgument(this.site, 'the chunk size', sharing.chunk, 'a positive whole number');
     }
     if (team.size === 1) return;
-    const { kind, chunk } = schedule === 'runtime' ? controlVariable('schedule') : { kind: schedule, chunk: sharing.chunk ?? 0 };
+    const { kind, chunk } =
+      schedule === 'runtime' ? controlVariable('schedule') : { kind: schedule, chunk: sharing.chunk ?? 0 };
     this.kind = kind === 'auto' ? 'guided' : kind;
     this.chunk = this.kind === 'static' ? chunk : chunk || 1;
   }

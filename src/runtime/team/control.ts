@@ -223,6 +223,10 @@ export class Control {
   }
 
   set notice(notice: Notice) {
-    Atomics.store(this.words, Word.NoticeLength, Buffer.from(this.memory, NOTICE, NOTICE_BYTES).write(JSON.stringify(notice)));
+    Atomics.store(
+      this.words,
+      Word.NoticeLength,
+      Buffer.from(this.memory, NOTICE, NOTICE_BYTES).write(JSON.stringify(notice)),
+    );
   }
 }

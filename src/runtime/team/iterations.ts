@@ -8,13 +8,20 @@ export type Comparison = '<' | '<=' | '>' | '>=' | '!=';
 const FINEST_START = 2 ** -10;
 
 /** How often `for (i = start; i comparison bound; i += step)` runs. */
-export function countIterations(site: Site, start: Counter, comparison: Comparison, bound: Counter, step: Counter): number {
+export function countIterations(
+  site: Site,
+  start: Counter,
+  comparison: Comparison,
+  bound: Counter,
+  step: Counter,
+): number {
   if (!holds(start, comparison, bound)) return 0;
   const header = (): string => `from ${start} while ${comparison} ${bound} in steps of ${step}`;
   const exact = typeof start === 'bigint' || (typeof start === 'number' && Number.isInteger(start / FINEST_START));
   if (!exact || !Number.isInteger(Number(step))) throw errors.fractionalLoop(site, header());
 
-  const distance = typeof start === 'bigint' && typeof bound === 'bigint' ? Number(bound - start) : Number(bound) - Number(start);
+  const distance =
+    typeof start === 'bigint' && typeof bound === 'bigint' ? Number(bound - start) : Number(bound) - Number(start);
   const steps = distance / Number(step);
   const ahead = comparison === '!=' ? Number.isInteger(steps) && steps > 0 : step > 0 === comparison.startsWith('<');
   if (!ahead || !(steps <= Number.MAX_SAFE_INTEGER && steps >= 0)) throw errors.endlessLoop(site, header());
@@ -45,6 +52,11 @@ export function nth(start: Counter, step: Counter, index: number): Counter {
   return typeof start === 'bigint' ? start + BigInt(step) * BigInt(index) : start + Number(step) * index;
 }
 
+/** The iteration of an outer loop of `count`, at iteration `index` of a nest whose inner loops make `weight` in all. */
+export function digit(index: number, weight: number, count: number): number {
+  return Math.floor(index / weight) % count;
+}
+
 /** Checks a further counter of a loop, whose values are worked out by multiplying. */
 export function checkStep(site: Site, name: string, start: Counter, step: Counter): void {
   if (typeof start === 'bigint' || (Number.isInteger(start / FINEST_START) && Number.isInteger(step))) return;
@@ -52,7 +64,8 @@ export function checkStep(site: Site, name: string, start: Counter, step: Counte
 }
 
 export function countElements(site: Site, iterable: unknown): number {
-  if (Array.isArray(iterable) || (ArrayBuffer.isView(iterable) && 'length' in iterable)) return iterable.length as number;
+  if (Array.isArray(iterable) || (ArrayBuffer.isView(iterable) && 'length' in iterable))
+    return iterable.length as number;
   throw errors.notIndexable(site, describeType(iterable));
 }
 

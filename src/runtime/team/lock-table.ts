@@ -76,7 +76,8 @@ export function criticalKey(name: string): number {
   let key = criticalKeys.get(name);
   if (key === undefined) {
     let hash = 0xcbf29ce484222325n;
-    for (const character of name) hash = BigInt.asUintN(64, (hash ^ BigInt(character.codePointAt(0)!)) * 0x100000001b3n);
+    for (const character of name)
+      hash = BigInt.asUintN(64, (hash ^ BigInt(character.codePointAt(0)!)) * 0x100000001b3n);
     criticalKeys.set(name, (key = FLUSH_KEY - 1 - Number(BigInt.asUintN(51, hash))));
   }
   return key;

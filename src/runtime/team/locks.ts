@@ -55,7 +55,7 @@ export class Locks implements LockHost {
     const { member, holder } = this;
     const { words } = this.table;
     const index = this.indexOf(key);
-    for (let asked = false; ; ) {
+    for (let asked = false; ;) {
       let state = Atomics.compareExchange(words, index, FREE, holder);
       if (state === FREE) return true;
       if (state === holder) {
@@ -70,7 +70,14 @@ export class Locks implements LockHost {
       } else if (!wait && !(asked && state === REQUESTED)) {
         return false;
       }
-      member.waiter.wait(words, index, state, site ? 'waits to enter the section' : 'waits for a lock', site, member.check);
+      member.waiter.wait(
+        words,
+        index,
+        state,
+        site ? 'waits to enter the section' : 'waits for a lock',
+        site,
+        member.check,
+      );
     }
   }
 
@@ -88,7 +95,11 @@ export class Locks implements LockHost {
     const { words } = this.table;
     const index = this.indexOf(key);
     Atomics.store(words, index, FREE);
-    if (this.member.clustered && Atomics.load(words, index + WANTED) && Atomics.compareExchange(words, index, FREE, AWAY) === FREE) {
+    if (
+      this.member.clustered &&
+      Atomics.load(words, index + WANTED) &&
+      Atomics.compareExchange(words, index, FREE, AWAY) === FREE
+    ) {
       this.member.waiter.post({ type: 'yielded', key });
     }
     wake(words, index, 1);

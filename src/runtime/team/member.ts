@@ -241,7 +241,9 @@ export class Member extends Team {
   }
 
   ticket(): number {
-    const ticket = this.remote ? this.waiter.ask({ type: 'ticket', stage: this.stage }) : this.control.ticket(this.stage);
+    const ticket = this.remote
+      ? this.waiter.ask({ type: 'ticket', stage: this.stage })
+      : this.control.ticket(this.stage);
     return (ticket | 0) === ticket ? ticket | 0 : ticket;
   }
 
@@ -257,7 +259,7 @@ export class Member extends Team {
     const { words } = this.control;
     this.replica.locking = true;
     this.release(false);
-    for (let now; (now = Atomics.load(words, Word.Turn)) !== (turn | 0); ) {
+    for (let now; (now = Atomics.load(words, Word.Turn)) !== (turn | 0);) {
       this.waiter.wait(words, Word.Turn, now, 'waits for its turn', site, this.checkTurn);
     }
     this.acquire();

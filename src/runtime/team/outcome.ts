@@ -26,7 +26,8 @@ export function outcomeOf(site: Site, home: Home, member: Member, recorder: Reco
   const { race } = home;
 
   let outcome;
-  if (failure && 'id' in failure) outcome = { thrown: errors.unavailable(site, home.pathTo(failure.id), failure.obstacle) };
+  if (failure && 'id' in failure)
+    outcome = { thrown: errors.unavailable(site, home.pathTo(failure.id), failure.obstacle) };
   else if (failure) outcome = { thrown: withCallers(failure.thrown) };
   else if (race !== undefined) outcome = { thrown: errors.conflict(site, race) };
   else if (notice && 'deadlock' in notice) outcome = { thrown: errors.deadlock(site, notice.deadlock) };
@@ -41,8 +42,13 @@ const RUNTIME_FRAME = /\n {4}at _?Member\.attempt [^]*$/;
 
 /** Replaces the frames of the pool in an error's stack with those of the code that met the region. */
 function withCallers(thrown: unknown): unknown {
-  if (!(thrown instanceof Error) || typeof thrown.stack !== 'string' || !RUNTIME_FRAME.test(thrown.stack)) return thrown;
+  if (!(thrown instanceof Error) || typeof thrown.stack !== 'string' || !RUNTIME_FRAME.test(thrown.stack))
+    return thrown;
   const callers = /\n {4}at _?Runtime\.parallel .*([^]*)$/.exec(new Error().stack ?? '')?.[1] ?? '';
-  Reflect.set(thrown, 'stack', thrown.stack.replace(RUNTIME_FRAME, () => callers));
+  Reflect.set(
+    thrown,
+    'stack',
+    thrown.stack.replace(RUNTIME_FRAME, () => callers),
+  );
   return thrown;
 }

@@ -63,9 +63,13 @@ export class Pool {
 
     const log = new Log(place.memory.log, HOME_READER, () => this.rouse());
     for (const reader of [HOME_READER, threadReader(0), ...(nodes > 1 ? [SERVICE_READER] : [])]) log.enrol(reader);
-    this.home = new Home(host, log, { shared: (id, buffer) => this.deliver({ id, buffer }), dropped: (ids) => this.dropped(ids) });
+    this.home = new Home(host, log, {
+      shared: (id, buffer) => this.deliver({ id, buffer }),
+      dropped: (ids) => this.dropped(ids),
+    });
     this.member = new Member(host, place, 0, {
-      post: (envelope) => this.service.postMessage(envelope, 'buffers' in envelope.message ? [envelope.message.buffers] : []),
+      post: (envelope) =>
+        this.service.postMessage(envelope, 'buffers' in envelope.message ? [envelope.message.buffers] : []),
       sharedBuffer: (id) => this.home.sharedBuffer(id),
       attend: () => this.attend(),
     });
@@ -87,7 +91,9 @@ export class Pool {
     try {
       const job = this.fork(region, frame, size);
       if (job) this.work(job);
-      outcome = job ? outcomeOf(site, this.home, this.member, this.host.recorder) : { thrown: errors.atomicsAcrossNodes(site) };
+      outcome = job
+        ? outcomeOf(site, this.home, this.member, this.host.recorder)
+        : { thrown: errors.atomicsAcrossNodes(site) };
     } catch (error) {
       // The replicas may be in any state now, so the next region gets a new pool.
       this.close();
@@ -143,7 +149,7 @@ export class Pool {
     const unguard = job.traits & Trait.Prints ? guardOutput(words, Word.Output) : undefined;
     try {
       member.run(job);
-      for (let done; (done = Atomics.load(words, Word.Done)) < job.size - 1; ) {
+      for (let done; (done = Atomics.load(words, Word.Done)) < job.size - 1;) {
         member.waiter.wait(words, Word.Done, done, 'waits at the end of the region', this.site, this.checkPool);
       }
       this.checkPool();
@@ -189,7 +195,8 @@ export class Pool {
   }
 
   private dropped(ids: number[]): void {
-    for (const [site, frame] of this.frames) if (site !== this.site && !this.home.entryOf(frame)) this.frames.delete(site);
+    for (const [site, frame] of this.frames)
+      if (site !== this.site && !this.home.entryOf(frame)) this.frames.delete(site);
     if (this.nodes > 1) this.member.waiter.post({ type: 'dropped', ids });
     this.rouse();
   }

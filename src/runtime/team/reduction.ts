@@ -96,7 +96,8 @@ export class Reduction implements Gather {
     const result = values.reduce((total, value) => (value === untouched ? total : combine(total, value)), original);
     if (Object.is(result, original)) return;
     if (clause.set) clause.set(result);
-    else if (!overwrite(original, result)) throw errors.badReduction(this.site, clause.operator, clause.name, 'a constant');
+    else if (!overwrite(original, result))
+      throw errors.badReduction(this.site, clause.operator, clause.name, 'a constant');
   }
 
   private identity(value: unknown): unknown {
@@ -115,7 +116,8 @@ export class Reduction implements Gather {
     if (identity === undefined && (Object(value) !== value || operator === '&&' || operator === '||')) return value;
     if (typeof value === 'number' || (typeof value === 'boolean' && operator === '^')) return identity;
     if (typeof value === 'bigint') return BigInt(identity!);
-    if (typeof value !== 'string' || operator !== '+') throw errors.badReduction(this.site, operator, name, describeType(value));
+    if (typeof value !== 'string' || operator !== '+')
+      throw errors.badReduction(this.site, operator, name, describeType(value));
     this.sequenced = true;
     return '';
   }
@@ -164,7 +166,9 @@ function blankLike(value: unknown): unknown {
   if (Array.isArray(value)) return [];
   const type = value.constructor as (new (length?: number) => object) | undefined;
   if (ArrayBuffer.isView(value)) return new type!((value as Uint8Array).length);
-  return isAggregate(value) ? Object.fromEntries(Object.entries(value).map(([key, field]) => [key, blankLike(field)])) : new type!();
+  return isAggregate(value)
+    ? Object.fromEntries(Object.entries(value).map(([key, field]) => [key, blankLike(field)]))
+    : new type!();
 }
 
 /** Marks a private variable that its chunk has not assigned. */

@@ -52,9 +52,17 @@ export class Waiter {
   }
 
   /** Returns once the word is not `value`, or it may have been. `giveUp` runs before each sleep, and may throw. */
-  wait(words: Int32Array, index: number, value: number, what: string, site: Site | undefined, giveUp: () => void): void {
+  wait(
+    words: Int32Array,
+    index: number,
+    value: number,
+    what: string,
+    site: Site | undefined,
+    giveUp: () => void,
+  ): void {
     const start = this.recorder.now();
-    if (!spin(words, index, value, this.looks)) this.sleep(words, index, value, site ? `${what} at ${site}` : what, giveUp);
+    if (!spin(words, index, value, this.looks))
+      this.sleep(words, index, value, site ? `${what} at ${site}` : what, giveUp);
     this.recorder.span('wait', what, site, start);
   }
 

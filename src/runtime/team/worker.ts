@@ -42,7 +42,7 @@ export function runWorker(place: Place, local: number, buffers: MessagePort): ne
   });
 
   const own = control.thread(local);
-  for (let rung = 0, region = 0; ; ) {
+  for (let rung = 0, region = 0; ;) {
     if (!spin(words, own + Own.Doorbell, rung, waiter.looks)) sleep(words, own + Own.Doorbell, rung, Infinity);
     rung = Atomics.load(words, own + Own.Doorbell);
     const assigned = Atomics.load(words, own + Own.Assigned);
@@ -64,7 +64,7 @@ export function runWorker(place: Place, local: number, buffers: MessagePort): ne
 
 /** Buffers arrive in the order of their ids, and before the records that name them. */
 function receiveBuffer(port: MessagePort, id: number): SharedArrayBuffer {
-  for (let delivery; (delivery = receiveMessageOnPort(port)?.message as BufferDelivery | undefined); ) {
+  for (let delivery; (delivery = receiveMessageOnPort(port)?.message as BufferDelivery | undefined);) {
     if (delivery.id === id) return weigh(delivery.buffer);
   }
   throw new Error(`shared buffer ${id} never arrived`);

@@ -43,7 +43,11 @@ export function admit(socket: Socket, token: Buffer, admitted: (node: number) =>
 }
 
 /** Runs on node 0. `startOf` gives what a node is started with. */
-export function launchNodes(nodes: number, startOf: (node: number, invitation: Invitation) => object, listener: TransportListener): Transport {
+export function launchNodes(
+  nodes: number,
+  startOf: (node: number, invitation: Invitation) => object,
+  listener: TransportListener,
+): Transport {
   const token = randomBytes(TOKEN_BYTES);
   const sockets = new Map<number, Socket>();
   const waiting = new Map(Array.from({ length: nodes - 1 }, (_, index) => [index + 1, [] as Uint8Array[]]));
@@ -56,7 +60,12 @@ export function launchNodes(nodes: number, startOf: (node: number, invitation: I
       waiting.delete(node);
       if (waiting.size === 0) server.close();
       sockets.set(node, socket);
-      socket.on('data', frameReader((bytes) => listener.message(node, bytes))).resume();
+      socket
+        .on(
+          'data',
+          frameReader((bytes) => listener.message(node, bytes)),
+        )
+        .resume();
       // The process's exit says more than its connection's end, so it gets a moment to be seen first.
       socket.on('close', () => setTimeout(() => listener.lost(node, 'closed its connection'), 200));
       for (const bytes of queued) writeFrame(socket, bytes);
@@ -68,12 +77,17 @@ export function launchNodes(nodes: number, startOf: (node: number, invitation: I
     for (const node of waiting.keys()) {
       const child = spawn(process.execPath, ['-e', BOOTSTRAP], { stdio: ['pipe', 'inherit', 'inherit'] });
       child.on('error', (error) => listener.lost(node, `could not start (${error.message})`));
-      child.on('exit', (code, signal) => listener.lost(node, signal ? `was killed by ${signal}` : `exited with status ${code}`));
+      child.on('exit', (code, signal) =>
+        listener.lost(node, signal ? `was killed by ${signal}` : `exited with status ${code}`),
+      );
       child.stdin?.on('error', () => {}).write(`${JSON.stringify(startOf(node, invitation))}\n`);
       children.push(child);
     }
   });
-  const deadline = setTimeout(() => waiting.forEach((_, node) => listener.lost(node, 'did not join in time')), JOIN_LIMIT_MS);
+  const deadline = setTimeout(
+    () => waiting.forEach((_, node) => listener.lost(node, 'did not join in time')),
+    JOIN_LIMIT_MS,
+  );
 
   return {
     send(to, bytes) {
@@ -96,7 +110,10 @@ export function joinNodes(node: number, { port, token }: Invitation, listener: T
   greeting.writeUInt32LE(node, TOKEN_BYTES);
   const socket = connect({ host: HOST, port, noDelay: true });
   socket.write(greeting);
-  socket.on('data', frameReader((bytes) => listener.message(0, bytes)));
+  socket.on(
+    'data',
+    frameReader((bytes) => listener.message(0, bytes)),
+  );
   socket.on('error', () => {}).on('close', () => listener.lost(0, 'closed its connection'));
   return { send: (_to, bytes) => writeFrame(socket, bytes), close: () => socket.end() };
 }

@@ -50,7 +50,8 @@ export function readProperty(target: object, key: PropertyKey): unknown {
 /** Defines the property, so that no setter runs and `__proto__` stays data. */
 export function defineProperty(target: object, key: PropertyKey, value: unknown): void {
   if (!Attributes.is(value)) {
-    if (key in target) Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+    if (key in target)
+      Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
     else (target as Record<PropertyKey, unknown>)[key] = value;
     return;
   }

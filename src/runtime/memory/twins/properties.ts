@@ -49,7 +49,8 @@ export class PropertyTwin extends Table {
   diff(out: Encoder, dirt: Dirt | undefined): void {
     const { target } = this;
     if (dirt && !out.closely) {
-      for (const key of dirt.keys) if (this.holds(key)) this.reconcileKey(out, typeof key === 'symbol' ? key : String(key));
+      for (const key of dirt.keys)
+        if (this.holds(key)) this.reconcileKey(out, typeof key === 'symbol' ? key : String(key));
       return;
     }
     if (out.closely) this.diffPrototype(out);

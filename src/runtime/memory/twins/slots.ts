@@ -95,7 +95,7 @@ export class PrivateTwin extends Slots {
   }
 
   protected name(at: number): string {
-    return `#${this.fields[at]![0]}`;
+    return this.fields[at]![0];
   }
 
   /** A field is missing while its object's constructor has yet to get to it. */

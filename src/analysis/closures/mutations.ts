@@ -1,0 +1,53 @@
+// The calls by which JavaScript's built-ins change an object.
+import * as t from '@babel/types';
+import { staticKey, type Variables } from '../variables.js';
+
+const mutators =
+  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|delete|clear|exec|test|set([A-Z]\w*)?|write([A-Z]\w*)?|swap(16|32|64))$/;
+
+/** Whether some built-in object has a method of this name that changes it. */
+export function isMutator(name: string | undefined): boolean {
+  return name !== undefined && mutators.test(name);
+}
+
+const reshapers = new Set([
+  'defineProperty',
+  'defineProperties',
+  'setPrototypeOf',
+  'freeze',
+  'seal',
+  'preventExtensions',
+]);
+const writers = new Set(['assign', 'set', 'deleteProperty']);
+
+export type Call = t.CallExpression | t.OptionalCallExpression;
+export type Member = t.MemberExpression | t.OptionalMemberExpression;
+
+export function isMember(node: t.Node | null | undefined): node is Member {
+  return t.isMemberExpression(node) || t.isOptionalMemberExpression(node);
+}
+
+export function keyOf({ property, computed }: Member): string | undefined {
+  return staticKey(property, computed);
+}
+
+/** What a function of `Object` or `Reflect` does to its first argument: changes more than values, or only those. */
+export function reflectionOf(member: t.Node, { useOf }: Variables): 'reshapes' | 'writes' | undefined {
+  if (!isMember(member)) return undefined;
+  const owner = useOf.get(member.object)?.variable;
+  if (!owner || owner.binding || (owner.name !== 'Object' && owner.name !== 'Reflect')) return undefined;
+  const key = keyOf(member) ?? '';
+  return reshapers.has(key) ? 'reshapes' : writers.has(key) ? 'writes' : undefined;
+}
+
+/** Whether a write barrier can follow the call without changing where an optional chain stops. */
+export function canFollow(call: Call, parent: t.Node | undefined): boolean {
+  if (t.isCallExpression(call)) return true;
+  const continues = t.isOptionalMemberExpression(parent)
+    ? parent.object === call
+    : t.isOptionalCallExpression(parent) && parent.callee === call;
+  const { object, optional } = call.callee as Member;
+  return (
+    !continues && (optional === true || !(t.isOptionalMemberExpression(object) || t.isOptionalCallExpression(object)))
+  );
+}

@@ -1,0 +1,15 @@
+// What lowering has put in the tree, for the passes that analyse it afresh.
+import type * as t from '@babel/types';
+
+export interface Generated {
+  /** No name in the source starts with this, and every generated one does. */
+  prefix: string;
+  /** Each region's function, with the site of its directive. */
+  regions: Map<t.Node, string>;
+  /** Accessors and combiners that never leave their construct, and so count as part of the function around them. */
+  thunks: Set<t.Node>;
+  /** The variables that hold the runtime's own objects. */
+  handles: Set<string>;
+  /** Calls `cell(x)`, which stand for the cell of the variable `x`. */
+  cellMarks: Set<t.Node>;
+}

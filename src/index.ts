@@ -1,0 +1,82 @@
+// The compiler: parse, lower the constructs, outline the regions, make the code able to travel.
+import { findAllocations } from './analysis/allocation/index.js';
+import { analyseClosures } from './analysis/closures/index.js';
+import { analyseConstructs } from './analysis/constructs/index.js';
+import { findFrames } from './analysis/frames.js';
+import { relativeImportsOfRegions } from './analysis/imports.js';
+import { generate } from './babel.js';
+import { Reporter, type Diagnostic } from './diagnostics/diagnostic.js';
+import { variableProblems } from './diagnostics/regions.js';
+import type { CompileOptions } from './options.js';
+import type { ParsedSource } from './parser/directive.js';
+import { parse } from './parser/index.js';
+import { shareAllocations } from './transforms/allocations.js';
+import { lowerConstructs } from './transforms/constructs/index.js';
+import { Lowering } from './transforms/constructs/lowering.js';
+import { Names } from './transforms/names.js';
+import { outlineRegions } from './transforms/outline.js';
+import { makeTravel } from './transforms/travel/index.js';
+
+export { formatDiagnostic, type Diagnostic } from './diagnostics/diagnostic.js';
+export type { CompileOptions } from './options.js';
+
+export interface SourceMap {
+  version: number;
+  sources: string[];
+  sourcesContent?: string[] | undefined;
+  names: string[];
+  mappings: string;
+}
+
+export interface CompileResult {
+  /** Null after an error. */
+  code: string | null;
+  map: SourceMap | null;
+  diagnostics: Diagnostic[];
+}
+
+/** The first call that compiled code makes. Stamping its closures a second time would fail. */
+const COMPILED = /^\$+omp\.module\(\d+, /m;
+
+export function compile(source: string, options: CompileOptions = {}): CompileResult {
+  const { filename: file = 'input.js', sourceMap = true, rewriteImport = (specifier) => specifier } = options;
+  const reporter = new Reporter(file, source);
+  const result = (code: string | null, map: SourceMap | null): CompileResult => ({
+    code,
+    map,
+    diagnostics: reporter.diagnostics,
+  });
+
+  const parsed = parse(source, options, reporter);
+  if (!parsed) return result(null, null);
+  const { ast, directives } = parsed;
+  if (directives.size === 0 && COMPILED.test(source)) return result(source, null);
+
+  const names = new Names(ast);
+  const lowering = new Lowering(file, names);
+  if (directives.size > 0) lowerDirectives(parsed, lowering, options, reporter);
+  if (reporter.failed) return result(null, null);
+
+  const { generated } = lowering;
+  if (generated.regions.size > 0) outlineRegions(ast.program, findFrames(ast, generated), generated, names);
+  const program = makeTravel(analyseClosures(ast, generated), { file, names, generated, rewriteImport });
+  const { code, map } = generate(program, { sourceMaps: sourceMap, sourceFileName: file, compact: false }, source);
+  return result(`${code}\n`, map);
+}
+
+function lowerDirectives(
+  parsed: ParsedSource,
+  lowering: Lowering,
+  { isCompiled }: CompileOptions,
+  reporter: Reporter,
+): void {
+  const module = analyseConstructs(parsed, reporter);
+  if (reporter.failed) return;
+  const allocations = findAllocations(module.program, parsed.directives);
+  for (const name of allocations.unseen) reporter.warn(name, variableProblems.unseenAllocation(name.name));
+  for (const [specifier, node] of relativeImportsOfRegions(module)) {
+    if (isCompiled?.(specifier) === false) reporter.warn(node, variableProblems.uncompiledImport(specifier));
+  }
+  shareAllocations(allocations, lowering.omp);
+  lowerConstructs(module, lowering);
+}

@@ -1,0 +1,58 @@
+// Lowering: every directive becomes calls to the runtime, where it stands.
+import type * as t from '@babel/types';
+import type { Module } from '../../analysis/constructs/collect.js';
+import type { Construct } from '../../analysis/constructs/construct.js';
+import type { Leaf } from '../../parser/directive.js';
+import { lowerAtomic } from './atomic.js';
+import { lowerDeclareReduction, lowerThreadprivate } from './declarations.js';
+import type { Lowering } from './lowering.js';
+import { lowerParallel } from './parallel.js';
+import { lowerBarrier, lowerCritical, lowerFlush, lowerMaster, lowerOrdered } from './synchronisation.js';
+import { convertVars, declareVars } from './vars.js';
+import { lowerSingle, lowerWorkSharing } from './work-sharing.js';
+
+const unchanged = ({ body }: Construct): t.Statement[] => (body ? [body] : []);
+
+/** By a directive's first word. */
+const lowerings: Record<Leaf, (construct: Construct, lowering: Lowering) => t.Statement[]> = {
+  parallel: lowerParallel,
+  for: lowerWorkSharing,
+  sections: lowerWorkSharing,
+  section: unchanged,
+  single: lowerSingle,
+  master: lowerMaster,
+  critical: lowerCritical,
+  ordered: lowerOrdered,
+  atomic: lowerAtomic,
+  barrier: lowerBarrier,
+  flush: lowerFlush,
+  threadprivate: lowerThreadprivate,
+  'declare reduction': lowerDeclareReduction,
+  // Allocation sites carry the effect of `sharable`, and `simd` is a hint.
+  sharable: unchanged,
+  simd: unchanged,
+};
+
+export function lowerConstructs(module: Module, lowering: Lowering): void {
+  const vars = convertVars(module);
+  const standalone = new Set<t.Node>();
+  const lists = new Set<t.Statement[]>();
+  for (const construct of [...module.constructs.values()].reverse()) {
+    const { node, container } = construct.path;
+    node.body = [
+      ...declareVars(vars.get(construct) ?? []),
+      ...lowerings[construct.directive.leaves[0]!](construct, lowering),
+    ];
+    if (construct.body || !Array.isArray(container)) continue;
+    standalone.add(node);
+    lists.add(container as t.Statement[]);
+  }
+
+  // What a standalone directive declares belongs to the block around it.
+  for (const list of lists) {
+    for (const each of list.splice(0)) {
+      if (standalone.has(each)) list.push(...(each as t.BlockStatement).body);
+      else list.push(each);
+    }
+  }
+}

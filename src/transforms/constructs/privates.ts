@@ -1,0 +1,120 @@
+// The data environment: private copies, and how their values get back to the originals.
+import * as t from '@babel/types';
+import type { Construct, Private, ReductionFacts } from '../../analysis/constructs/construct.js';
+import { isMutable } from '../../analysis/variables.js';
+import { expression, literal, record, statement, statements, text } from '../syntax.js';
+import type { Lowering } from './lowering.js';
+
+export const reductionOf = ({ start }: Private): ReductionFacts | undefined =>
+  typeof start === 'object' ? start : undefined;
+
+export function gathers(privates: Private[]): boolean {
+  return privates.some((each) => each.last !== 'nothing' || reductionOf(each));
+}
+
+/** The variable that holds the runtime's object for a reduction or a last value. */
+export function gatherName(facts: Private, lowering: Lowering): string {
+  return lowering.nameFor(facts, facts.variable.name);
+}
+
+/**
+ * Runs `body` with private copies in place. A copy is a new declaration of the same name. If callees may use the
+ * variable, it is the variable itself, which this thread takes over for the time being.
+ */
+export function withPrivates(
+  construct: Construct,
+  privates: Private[],
+  passage: string,
+  body: t.Statement[],
+  lowering: Lowering,
+): t.Statement[] {
+  if (privates.length === 0) return body;
+  const before: t.Statement[] = [];
+  const declarations: t.Statement[] = [];
+  const restores: t.Statement[] = [];
+  const finishes: t.Statement[] = [];
+
+  for (const facts of privates) {
+    const { variable, start, last } = facts;
+    const { name } = variable;
+    let initial: t.Expression | null = null;
+    if (typeof start === 'object') {
+      const gather = gatherName(facts, lowering);
+      before.push(statement`const ${gather} = ${passage}.reduction(${reductionClause(facts, start, lowering)});`);
+      initial = expression`${gather}.start()`;
+      finishes.push(statement`${gather}.finish(${name});`);
+    } else if (start !== 'nothing') {
+      const original = variable.binding
+        ? t.identifier(name)
+        : expression`typeof ${name} === 'undefined' ? undefined : ${name}`;
+      initial = lowering.once(
+        start === 'copy' ? lowering.copy(construct, name, original) : original,
+        'first',
+        before,
+      )();
+    }
+    if (last !== 'nothing') {
+      before.push(statement`const ${gatherName(facts, lowering)} = ${passage}.last(${setter(facts, lowering)});`);
+    }
+    if (facts.seenByCallees) {
+      const restore = lowering.names.fresh('restore');
+      declarations.push(
+        statement`const ${restore} = ${lowering.cell(variable)}.privatise(${initial ?? expression`void 0`});`,
+      );
+      restores.unshift(statement`${restore}();`);
+    } else {
+      declarations.push(t.variableDeclaration('let', [t.variableDeclarator(t.identifier(name), initial)]));
+    }
+  }
+
+  const inner = [...body, ...finishes];
+  const guarded = restores.length > 0 ? statements`try { ${inner} } finally { ${restores} }` : inner;
+  return [...before, t.blockStatement([...declarations, ...guarded])];
+}
+
+function setter({ variable }: Private, lowering: Lowering): t.Expression {
+  const { value } = lowering.names.fixed;
+  return lowering.thunk(expression`(${value}) => ${lowering.assign(variable, value)}`);
+}
+
+function reductionClause(
+  facts: Private,
+  { operator, declaration, combination, local }: ReductionFacts,
+  lowering: Lowering,
+): t.Expression {
+  const { name, binding } = facts.variable;
+  const { a, b } = lowering.names.fixed;
+  const declared = declaration && lowering.nameFor(declaration, operator);
+  const assignable = isMutable(facts.variable) || (binding?.kind !== 'const' && binding?.kind !== 'module');
+  return record({
+    name: text(name),
+    operator: text(operator),
+    get: lowering.thunk(expression`() => ${name}`),
+    set: assignable ? setter(facts, lowering) : undefined,
+    combine: declared
+      ? t.identifier(declared)
+      : combination && lowering.thunk(expression`(${a}, ${b}) => ${combination(t.identifier(a), t.identifier(b))}`),
+    initialize: declaration?.directive.initializer && t.identifier(`${declared}$initialize`),
+    local: local ? literal(true) : undefined,
+  });
+}
+
+/** Marks the copies whose last assignment counts as not yet assigned. */
+export function forgetAssignments(privates: Private[], lowering: Lowering): t.Statement[] {
+  return privates
+    .filter(({ last }) => last === 'assigned')
+    .map(({ variable }) => statement`${variable.name} = ${lowering.omp}.unset;`);
+}
+
+export function keepLast(privates: Private[], which: Private['last'], lowering: Lowering): t.Statement[] {
+  return privates
+    .filter(({ last }) => last === which)
+    .map((facts) => statement`${gatherName(facts, lowering)}.keep(${facts.variable.name});`);
+}
+
+/** Ends a part of each reduction that may have to be combined in the order of the iterations. */
+export function foldReductions(privates: Private[], lowering: Lowering): t.Statement[] {
+  return privates
+    .filter((facts) => reductionOf(facts)?.declaration ?? reductionOf(facts)?.operator === '+')
+    .map((facts) => statement`${facts.variable.name} = ${gatherName(facts, lowering)}.fold(${facts.variable.name});`);
+}

@@ -1,0 +1,128 @@
+// Classes. One stamps itself in a static block that runs before any other. Its travelling text defines its methods and
+// instance fields and nothing else: the parent and the static members are state, and arrive as any object's does.
+import * as t from '@babel/types';
+import { expression, field, record, statement, statements, text } from '../syntax.js';
+import { classNameOf } from './mentions.js';
+import type { Rewriter } from './rewriter.js';
+import { describe, inferredName } from './stamps.js';
+
+type Element = t.ClassBody['body'][number];
+
+export function rewriteClass(rewriter: Rewriter, node: t.Class): t.Class {
+  const { omp, facts, shared } = rewriter;
+  const closure = facts.closures.get(node)!;
+  const isRoot = closure === rewriter.root;
+  const privates = node.body.body.filter(
+    (element) => t.isClassPrivateMethod(element) || t.isClassPrivateProperty(element),
+  );
+  const revivable = privates.some((element) => !element.static);
+
+  return rewriter.withTemporaries((take) => {
+    const superClass = node.superClass && (isRoot ? t.identifier('Object') : rewriter.visit(node.superClass, node));
+    const keys: t.Expression[] = [];
+
+    function rewriteKey(element: Element & { key: t.Node }): t.Node {
+      if (!('computed' in element && element.computed)) return element.key;
+      const key = isRoot
+        ? expression`${shared.names.fixed.keys}[${t.numericLiteral(keys.length)}]`
+        : t.identifier(take());
+      keys.push(t.cloneNode(key));
+      return isRoot
+        ? key
+        : t.assignmentExpression('=', key as t.Identifier, rewriter.visit(element.key as t.Expression, element));
+    }
+
+    const body = node.body.body.flatMap((element): Element | Element[] => {
+      if (t.isStaticBlock(element)) return isRoot ? [] : rewriter.visit(element, node.body);
+      if (!('key' in element)) return element;
+      const key = rewriteKey(element);
+      if (t.isClassMethod(element) || t.isClassPrivateMethod(element)) {
+        const method = { ...rewriter.function(element), key } as t.ClassMethod;
+        return revivable && method.kind === 'constructor' ? skippable(rewriter, method, Boolean(superClass)) : method;
+      }
+      const property = element as t.ClassProperty;
+      if (isRoot && property.static) return t.isClassPrivateProperty(element) ? { ...element, value: null } : [];
+      const value = property.value && rewriter.visit(property.value, property);
+      const harmless =
+        !value || !revivable || property.static || t.isFunction(value) || t.isClass(value) || isSimple(value);
+      return {
+        ...property,
+        key,
+        value: harmless ? value : expression`${omp}.reviving ? void 0 : ${value}`,
+      } as t.ClassProperty;
+    });
+
+    const details = record({
+      privates: privates.length > 0 ? privateTable(privates, shared.names.fixed) : undefined,
+      keys: keys.length > 0 ? t.arrayExpression(keys) : undefined,
+    });
+    const stamps = statements`${omp}.stampClass(${[t.thisExpression(), describe(rewriter, closure), ...(details.properties.length > 0 ? [details] : [])]});`;
+    const unnamed = !node.id && facts.namedClasses.has(node);
+    const name = node.id ? undefined : inferredName(closure);
+    // Travelling text may have turned the variable that named the class into a cell.
+    if (unnamed || (name !== undefined && rewriter.root))
+      stamps.push(statement`${omp}.named(this, ${text(name ?? '')});`);
+    const id = unnamed ? t.identifier(classNameOf(rewriter, node)) : node.id;
+    const type = isRoot ? 'ClassExpression' : node.type;
+    return { ...node, type, id, superClass, body: { ...node.body, body: [t.staticBlock(stamps), ...body] } } as t.Class;
+  });
+}
+
+function isSimple(value: t.Node): boolean {
+  return t.isLiteral(value) && !t.isTemplateLiteral(value);
+}
+
+function privateTable(
+  privates: (t.ClassPrivateMethod | t.ClassPrivateProperty)[],
+  { object, value }: Record<'object' | 'value', string>,
+): t.Expression {
+  const members = new Map(privates.map((element) => [element.key.id.name, element]));
+  return t.objectExpression(
+    [...members].map(([name, element]) => {
+      const key = (): t.PrivateName => t.privateName(t.identifier(name));
+      const member = (): t.MemberExpression => t.memberExpression(t.identifier(object), key());
+      const isField = t.isClassPrivateProperty(element);
+      const assignable = isField || element.kind !== 'method';
+      return field(
+        `#${name}`,
+        record({
+          kind: text(`${element.static ? 'static ' : ''}${isField ? 'field' : 'method'}`),
+          has: expression`(${object}) => ${t.binaryExpression('in', key(), t.identifier(object))}`,
+          get: expression`(${object}) => ${member()}`,
+          set: assignable ? expression`(${object}, ${value}) => ${member()} = ${value}` : undefined,
+        }),
+      );
+    }),
+  );
+}
+
+/**
+ * Only its own constructor can give an object a class's private members, so a replica is made by calling it while the
+ * runtime is reviving. It must then do nothing else, not even evaluate its parameters.
+ */
+function skippable({ omp, shared }: Rewriter, constructor: t.ClassMethod, derived: boolean): t.ClassMethod {
+  const unpacking: t.Statement[] = [];
+  const isHarmless = (parameter: t.Node): boolean =>
+    t.isIdentifier(parameter) ||
+    (t.isRestElement(parameter) && t.isIdentifier(parameter.argument)) ||
+    (t.isAssignmentPattern(parameter) && t.isIdentifier(parameter.left) && isSimple(parameter.right));
+  const params = constructor.params.map((parameter) => {
+    if (isHarmless(parameter)) return parameter;
+    const name = shared.names.fresh('parameter');
+    const defaulted = t.isAssignmentPattern(parameter);
+    const target = defaulted ? parameter.left : t.isRestElement(parameter) ? parameter.argument : parameter;
+    const value = defaulted ? expression`${name} === void 0 ? ${parameter.right} : ${name}` : t.identifier(name);
+    unpacking.push(t.variableDeclaration('var', [t.variableDeclarator(target as t.Identifier, value)]));
+    // A default keeps the constructor's `length` as it was.
+    if (defaulted) return t.assignmentPattern(t.identifier(name), expression`void 0`);
+    return t.isRestElement(parameter) ? t.restElement(t.identifier(name)) : t.identifier(name);
+  });
+  const guard = derived
+    ? statement`if (${omp}.reviving) return super(...arguments);`
+    : statement`if (${omp}.reviving) return;`;
+  return {
+    ...constructor,
+    params,
+    body: { ...constructor.body, body: [guard, ...unpacking, ...constructor.body.body] },
+  };
+}

@@ -1,0 +1,114 @@
+// Makes a module's code able to travel: stamps its closures, and adds the text of each.
+import * as t from '@babel/types';
+import type { Closure } from '../../analysis/closures/captures.js';
+import type { Closures } from '../../analysis/closures/index.js';
+import { traitsOf } from '../../analysis/closures/traits.js';
+import type { Generated } from '../../analysis/generated.js';
+import { INTERFACE_VERSION } from '../../runtime/code/unit.js';
+import type { Names } from '../names.js';
+import { expression, literal, record, statement, text } from '../syntax.js';
+import { rewriteClass } from './classes.js';
+import { layOut } from './layout.js';
+import { Rewriter, type Shared } from './rewriter.js';
+
+export interface TravelOptions {
+  file: string;
+  names: Names;
+  generated: Generated;
+  rewriteImport(specifier: string): string;
+}
+
+export function makeTravel(facts: Closures, { file, names, generated, rewriteImport }: TravelOptions): t.Program {
+  const shared: Shared = {
+    facts,
+    generated,
+    names,
+    rewriteImport,
+    locals: new Map(),
+    memos: new Map(),
+    classNames: new Map(),
+    temporaries: [],
+  };
+  const source = facts.program.node;
+  const program = new Rewriter(shared, undefined).visit(source, facts.program.parent);
+  const codes = t.arrayExpression(facts.travellers.map((closure) => codeOf(closure, shared)));
+  const unit = statement`function ${names.fixed.unit}() { return ${record({ file: text(file), prefix: text(names.prefix), codes })}; }`;
+  t.addComment(unit, 'leading', ' The code that other threads run. They never load this module.', true);
+
+  // Imports are hoisted anyway, so all that was generated can go below those at the top.
+  const firstStatement = source.body.findIndex((each) => !t.isImportDeclaration(each));
+  const isLeadingImport = (node: t.Node): boolean =>
+    t.isImportDeclaration(node) && (firstStatement < 0 || node.start! < source.body[firstStatement]!.start!);
+  const imports = program.body.filter(isLeadingImport);
+  const [load, announce] = prologue(program, shared);
+  program.body = [
+    load,
+    ...imports,
+    announce,
+    ...program.body.filter((each) => !isLeadingImport(each)),
+    ...(facts.travellers.length > 0 ? [unit] : []),
+  ];
+  return program;
+}
+
+function prologue(program: t.Program, { names, rewriteImport }: Shared): [load: t.Statement, announce: t.Statement] {
+  const { omp } = names.fixed;
+  const runtime = text(rewriteImport('ompc/runtime'));
+  const version = literal(INTERFACE_VERSION);
+  if (program.sourceType === 'script') {
+    return [statement`var ${omp} = require(${runtime}).runtime;`, statement`${omp}.module(${version}, __filename);`];
+  }
+  const bindings = program.body.flatMap((node) =>
+    t.isImportDeclaration(node) ? node.specifiers.map((specifier) => importEntry(node.source.value, specifier)) : [],
+  );
+  const imports = bindings.length > 0 ? [t.arrowFunctionExpression([], t.arrayExpression(bindings))] : [];
+  return [
+    t.importDeclaration([t.importSpecifier(t.identifier(omp), t.identifier('runtime'))], runtime),
+    statement`${omp}.module(${[version, t.metaProperty(t.identifier('import'), t.identifier('meta')), ...imports]});`,
+  ];
+}
+
+function importEntry(source: string, specifier: t.ImportDeclaration['specifiers'][number]): t.Expression {
+  const imported = t.isImportSpecifier(specifier) ? specifier.imported : undefined;
+  const name = t.isIdentifier(imported)
+    ? imported.name
+    : (imported?.value ?? (t.isImportDefaultSpecifier(specifier) ? 'default' : null));
+  return expression`[${text(source)}, ${literal(name)}, () => ${specifier.local.name}]`;
+}
+
+function codeOf(closure: Closure, shared: Shared): t.Expression {
+  const { path, obstacle } = closure;
+  const line = path.find(({ node }) => Boolean(node.loc))!.node.loc!.start.line;
+  if (obstacle) return record({ line: literal(line), obstacle: text(obstacle) });
+
+  const rewriter = new Rewriter(shared, closure);
+  const code = travellingVersion(rewriter, path.node);
+  const temporaries = rewriter.looseTemporaries.map((name) => t.identifier(name));
+  const captures = [...closure.captures].map((capture) => rewriter.local(capture));
+  const traits = traitsOf(closure, shared.facts, (name) => shared.generated.handles.has(name));
+  const fields = {
+    line,
+    region: shared.generated.regions.get(path.node),
+    captures: captures.length > 0 ? captures : undefined,
+    ...traits,
+    sloppy: !path.isInStrictMode() || undefined,
+  };
+  return record({
+    ...Object.fromEntries(
+      Object.entries(fields).map(([key, value]) => [key, value === undefined ? undefined : literal(value)]),
+    ),
+    text: layOut(
+      temporaries.length > 0 ? t.callExpression(t.arrowFunctionExpression(temporaries, code), []) : code,
+      line,
+    ),
+  });
+}
+
+/** As an expression. A declaration loses its name, as the text may mean an outer variable by it. */
+function travellingVersion(rewriter: Rewriter, node: t.Function | t.Class): t.Expression {
+  if (t.isClass(node)) return rewriteClass(rewriter, node) as t.ClassExpression;
+  const fn = rewriter.function(node);
+  if (t.isFunctionDeclaration(fn)) return { ...fn, type: 'FunctionExpression', id: null } as t.FunctionExpression;
+  if (!t.isObjectMethod(fn)) return fn as t.Expression;
+  return expression`${t.objectExpression([{ ...fn, kind: 'method', computed: false, key: t.identifier('method') }])}.method`;
+}

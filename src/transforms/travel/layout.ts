@@ -1,0 +1,64 @@
+// Travelling text as a template literal that reads well in the output and has the source's line numbers when it runs.
+// A line break that the source does not have is written as a backslash and a newline, which the string leaves out.
+import * as t from '@babel/types';
+import { generate } from '../../babel.js';
+
+/** Stands for a newline inside a template literal of the text, which must stay, while the text is laid out. */
+const NEWLINE = '\uf8ff\uf8fe';
+const INDENT = ' '.repeat(6);
+/** After these, a newline cannot end a statement. */
+const CONTINUING = /[,([{=+\-*/%&|^?:<>;]$/;
+
+interface Mapping {
+  generated: { line: number; column: number };
+  original?: { line: number };
+}
+
+function withoutNewlines(node: t.Node): void {
+  // The rewriter's copies share these objects with the plain version, so they are replaced and not changed.
+  if (t.isTemplateElement(node)) node.value = { ...node.value, raw: node.value.raw.replace(/\r\n?|\n/g, NEWLINE) };
+  else if (t.isStringLiteral(node) && /[\r\n]/.test(String(node.extra?.raw))) node.extra = undefined;
+}
+
+/** `firstLine` is the source line on which the text starts. */
+export function layOut(code: t.Expression, firstLine: number): t.TemplateLiteral {
+  t.traverseFast(code, withoutNewlines);
+  const generated = generate(code, { comments: false, compact: false, sourceMaps: true, sourceFileName: 'source' });
+  const mappings = (generated as unknown as { rawMappings: Mapping[] }).rawMappings;
+  let raw = '';
+  let sourceLine = firstLine;
+  let next = 0;
+
+  function append(piece: string): void {
+    const parts = piece.replace(/\\|`|\$\{/g, '\\$&').split(NEWLINE);
+    sourceLine += parts.length - 1;
+    raw += parts.join('\n');
+  }
+
+  generated.code.split('\n').forEach((line, index) => {
+    const indent = /^ */.exec(line)![0];
+    let written = indent.length;
+    let broken = index === 0;
+    for (; mappings[next]?.generated.line === index + 1; next++) {
+      const { generated: at, original } = mappings[next]!;
+      const column = Math.max(
+        at.column - (/\??\.$/.exec(line.slice(Math.max(at.column - 2, 0), at.column))?.[0].length ?? 0),
+        indent.length,
+      );
+      const before = line.slice(written, Math.max(column, written));
+      const starts = column === indent.length && !broken;
+      const chained = column < at.column && line[column - 1] !== '.' && !/\d/.test(line[column - 1] ?? '');
+      const gap = (original?.line ?? 0) - sourceLine - (before.split(NEWLINE).length - 1);
+      if (gap <= 0 || !(starts || (before !== '' && (chained || CONTINUING.test(before.trimEnd()))))) continue;
+      if (!broken && !starts) raw += `\\\n${INDENT}${indent}`;
+      append(before.trimEnd());
+      raw += `${'\n'.repeat(gap)}${INDENT}${indent}${starts ? '' : '  '}`;
+      sourceLine += gap;
+      written = column;
+      broken = true;
+    }
+    if (!broken) raw += `\\\n${INDENT}${indent}`;
+    append(line.slice(written));
+  });
+  return t.templateLiteral([{ type: 'TemplateElement', value: { raw }, tail: true }], []);
+}
