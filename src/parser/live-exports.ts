@@ -16,7 +16,7 @@ export function detachVariableExports(program: t.Program): t.Statement[] {
     const names = declaredBy(statement.declaration);
     for (const name of names) {
       variables.add(name);
-      getters.push(getter(name, name));
+      getters.push(...getter(name, name));
     }
     // The empty export keeps the `__esModule` mark.
     return names.length > 0
@@ -30,22 +30,27 @@ export function detachVariableExports(program: t.Program): t.Statement[] {
       if (!t.isExportSpecifier(specifier) || specifier.exportKind === 'type' || !variables.has(specifier.local.name))
         return true;
       const { exported, local } = specifier;
-      getters.push(getter(t.isIdentifier(exported) ? exported.name : exported.value, local.name));
+      getters.push(...getter(t.isIdentifier(exported) ? exported.name : exported.value, local.name));
       return false;
     });
   }
   return getters;
 }
 
-/** In the one form that node recognises as an export when it scans CommonJS. */
-function getter(exported: string, local: string): t.Statement {
+/**
+ * Node finds the exports of CommonJS by scanning its text. It sees the assignment, and would drop the name again on
+ * seeing `Object.defineProperty` with a getter that later passes have changed.
+ */
+function getter(exported: string, local: string): t.Statement[] {
   const read = t.functionExpression(null, [], t.blockStatement([t.returnStatement(t.identifier(local))]));
   const descriptor = t.objectExpression([
     t.objectProperty(t.identifier('enumerable'), t.booleanLiteral(true)),
     t.objectProperty(t.identifier('get'), read),
   ]);
-  const define = t.memberExpression(t.identifier('Object'), t.identifier('defineProperty'));
-  return t.expressionStatement(
+  const property = t.memberExpression(t.identifier('exports'), t.stringLiteral(exported), true);
+  const define = t.memberExpression(t.identifier('Reflect'), t.identifier('defineProperty'));
+  return [
+    t.assignmentExpression('=', property, t.buildUndefinedNode()),
     t.callExpression(define, [t.identifier('exports'), t.stringLiteral(exported), descriptor]),
-  );
+  ].map((expression) => t.expressionStatement(expression));
 }
