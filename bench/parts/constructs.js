@@ -3,7 +3,7 @@ import { atMost } from '../targets.js';
 import { c, compiled, piscina, plain } from '../variants.js';
 
 const PROGRAM = 'bench/programs/constructs.mjs';
-const REPETITIONS = { parallel: 20_000, barrier: 200_000, critical: 200_000, reduction: 20_000 };
+const REPETITIONS = { parallel: 200_000, barrier: 200_000, critical: 200_000, reduction: 200_000 };
 
 export const constructs = {
   title: 'Constructs',

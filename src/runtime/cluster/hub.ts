@@ -59,6 +59,8 @@ export class Hub {
         }
         return peer.control.reply(0);
       case 'fork':
+        // Again, as a late message of the last region may have slipped in since the primary did so.
+        peer.control.open(envelope.region, message.job);
         this.fork = message;
         this.active = Math.min(outboxes.length, message.job.size);
         this.arrived = 0;
@@ -99,7 +101,7 @@ export class Hub {
         this.arrived = 0;
         return this.broadcast({ type: 'proceed' });
       case 'done':
-        Atomics.add(control.words, Word.Checksum, message.checksum);
+        Atomics.add(control.words, Word.RemoteChecksum, message.checksum);
         return void control.advance(Word.Done, message.threads);
       case 'turn':
       case 'fail':

@@ -80,7 +80,7 @@ export class Peer {
     const request = message as Request;
     if (request.type === 'print') return this.send({ ...request, local });
     if (region !== this.region) return;
-    const { words, job } = this.control;
+    const { job } = this.control;
     switch (request.type) {
       case 'stuck':
         return this.watchdog.report(local, request);
@@ -88,7 +88,7 @@ export class Peer {
         this.rouse();
         return this.send({ type: 'updates' });
       case 'done':
-        return this.send({ type: 'done', threads: job.count, checksum: Atomics.load(words, Word.Checksum) });
+        return this.send({ type: 'done', threads: job.count, checksum: this.control.checksum(0, job.count) });
       case 'ticket':
         return this.send({ ...request, local });
       case 'lock':

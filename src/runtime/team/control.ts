@@ -6,9 +6,10 @@ import { MAX_THREADS } from '../realm.js';
 
 /** Indices into `words`. */
 export const enum Word {
-  /** Threads other than the primary that have finished the region, and the sum of their construct checksums. */
+  /** Threads other than the primary that have finished the region. */
   Done = 0,
-  Checksum = 2,
+  /** The sum of the other nodes' checksums. */
+  RemoteChecksum = 2,
   /** This node's threads that are at the barrier, and the number of barriers completed. */
   Arrived = 16,
   Generation = 32,
@@ -54,11 +55,13 @@ export const enum Own {
   Waits = 20,
   /** The last region finished. */
   Finished = 21,
+  /** A hash of the constructs met in the last region, which seldom changes. */
+  Checksum = 32,
 }
 
 export const STRIPES = 64;
 const THREADS = Word.Stripes + 16 * STRIPES;
-const NOTICE = 4 * (THREADS + 32 * MAX_THREADS);
+const NOTICE = 4 * (THREADS + 48 * MAX_THREADS);
 const NOTICE_BYTES = 1 << 16;
 
 /** What the threads of a node need to start a region. Numbers only, in this order in shared memory. */
@@ -104,14 +107,14 @@ export class Control {
 
   /** Where the words of this node's `local`th thread start. */
   thread(local: number): number {
-    return THREADS + 32 * local;
+    return THREADS + 48 * local;
   }
 
   /** Makes ready for a region. Writes only what differs, so that the other threads' cached copies stay valid. */
   open(region: number, job: Job): void {
     const { words, numbers } = this;
     words[Word.Region] = region;
-    words[Word.Done] = words[Word.Checksum] = 0;
+    words[Word.Done] = words[Word.RemoteChecksum] = 0;
     if (words[Word.Failed]) words[Word.Failed] = words[Word.Arrived] = words[Word.NoticeLength] = 0;
     if (words[Word.Turn]) words[Word.Turn] = 0;
     if (numbers[Num.TicketStage]) numbers[Num.TicketStage] = 0;
@@ -154,8 +157,15 @@ export class Control {
 
   /** Starts a thread on the open region. */
   assign(local: number): void {
-    Atomics.store(this.words, this.thread(local) + Own.Assigned, this.words[Word.Region]!);
+    this.words[this.thread(local) + Own.Assigned] = this.words[Word.Region]!;
     this.ring(local);
+  }
+
+  /** The sum of the checksums of this node's threads, from the `first` on, once they are done. */
+  checksum(first: number, count: number): number {
+    let sum = 0;
+    for (let local = first; local < count; local++) sum = (sum + this.words[this.thread(local) + Own.Checksum]!) | 0;
+    return sum;
   }
 
   ring(local: number): void {

@@ -46,9 +46,10 @@ export class Member extends Team {
   /** A hash of the work-sharing constructs met, which must be the same on all threads. */
   checksum = 0;
   site: Site = 'ompc';
+  /** How many of the team's threads are on this node. */
+  neighbours = 0;
 
   private readonly remote: boolean;
-  private neighbours = 0;
   private inside: string | undefined;
   private turns = 0;
   private deliveries = 0;

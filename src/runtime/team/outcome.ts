@@ -11,7 +11,8 @@ type Reported = [stage: number, position: number, thread: number, failure: Failu
 /** Returns what the region throws, if anything. */
 export function outcomeOf(site: Site, home: Home, member: Member, recorder: Recorder): { thrown: unknown } | undefined {
   const { control } = member;
-  const even = control.words[Word.Checksum] === Math.imul(member.checksum, member.size - 1);
+  const checksum = (control.checksum(1, member.neighbours) + control.words[Word.RemoteChecksum]!) | 0;
+  const even = checksum === Math.imul(member.checksum, member.size - 1);
   if (home.mail.length === 0 && home.race === undefined && !control.failed && even) return undefined;
 
   const failures: Reported[] = [];

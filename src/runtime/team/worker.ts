@@ -56,7 +56,7 @@ export function runWorker(place: Place, local: number, buffers: MessagePort): ne
     if (started) member.fail({ thrown: errors.asynchronous(member.site, started) });
     started = undefined;
     member.report();
-    Atomics.add(words, Word.Checksum, member.checksum);
+    if (words[own + Own.Checksum] !== member.checksum) words[own + Own.Checksum] = member.checksum;
     if (control.advance(Word.Done) === job.count && node > 0) waiter.post({ type: 'done' });
     words[own + Own.Finished] = region;
   }
