@@ -56,10 +56,12 @@ export class Exchange {
   }
 
   private ownRecords(): Uint8Array {
-    const length = this.log.fetch();
-    const { input } = this.log;
-    const own = [...records(input, length)].filter(({ node }) => node === this.node);
-    return Buffer.concat(own.map(({ start, end }) => input.bytes.subarray(start, end)));
+    let own: Uint8Array = new Uint8Array(0);
+    this.log.read((input, length) => {
+      const found = [...records(input, length)].filter(({ node }) => node === this.node);
+      own = Buffer.concat(found.map(({ start, end }) => input.bytes.subarray(start, end)));
+    });
+    return own;
   }
 
   apply(updates: Update[]): void {

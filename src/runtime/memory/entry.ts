@@ -85,7 +85,9 @@ export class Entry {
 
   each(visit: (value: unknown, key: unknown, part?: Part) => void): void {
     if (this.needs) for (const value of this.needs) visit(value, undefined);
-    for (const part of parts) this[part]?.each((value, key) => visit(value, key, part));
+    this.contents?.each((value, key) => visit(value, key, 'contents'));
+    this.privates?.each((value, key) => visit(value, key, 'privates'));
+    this.properties?.each((value, key) => visit(value, key, 'properties'));
   }
 }
 

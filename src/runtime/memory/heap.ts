@@ -7,6 +7,7 @@ import { unitOf, type UnitSource } from '../code/unit.js';
 import type { Obstacle } from '../errors.js';
 import type { Encoder, Recipe, Registry } from './codec.js';
 import { Entry, IDS_PER_AUTHOR, Kind, needsEntry, type Dirt, type Part, type Twin } from './entry.js';
+import { IdTable } from './id-table.js';
 import { Mentions } from './mentions.js';
 import { capturesOf, makeShell, recipeOf } from './recipes.js';
 import { standIn, threadBound } from './stand-in.js';
@@ -24,7 +25,7 @@ export interface CodeHost extends Reviver {
 }
 
 export abstract class Heap implements Registry {
-  protected readonly byId = new Map<number, Entry>();
+  protected readonly byId = new IdTable();
   private readonly byTarget = new Map<unknown, Entry>();
   protected readonly mentions = new Mentions();
   /** The entries that can change. */
@@ -100,13 +101,15 @@ export abstract class Heap implements Registry {
   }
 
   private enter(entry: Entry, recipe: Recipe, instance: Instance | undefined): void {
-    this.byId.set(entry.id, entry);
+    this.byId.add(entry);
     this.byTarget.set(entry.target, entry);
     entry.reshapes = this.host.reshapes;
     this.equip(entry, recipe, instance);
     // The properties' twin holds the prototype, which for most objects is all that the recipe names.
-    if (recipe.length > 2 || entry.kind === Kind.OwnPrototype || !entry.properties) {
-      const needs = recipe.filter((value) => needsEntry(value) && value !== Array.prototype);
+    const usual =
+      recipe.length === 2 && (entry.kind === Kind.Array ? recipe[1] === Array.prototype : entry.kind <= Kind.Error);
+    if (!usual) {
+      const needs = recipe.filter(needsEntry);
       if (needs.length > 0) entry.needs = needs;
     }
     if (entry.contents || entry.properties || entry.kind === Kind.View) this.mutable.push(entry);
@@ -179,7 +182,7 @@ export abstract class Heap implements Registry {
 
   protected forget(entries: Entry[]): void {
     for (const entry of entries) {
-      this.byId.delete(entry.id);
+      this.byId.delete(entry);
       if (this.byTarget.get(entry.target) === entry) this.byTarget.delete(entry.target);
       this.weight -= entry.weight;
       entry.weight = 0;

@@ -17,6 +17,7 @@ import { HOME, RecordType, Replica } from './replica.js';
 import { Shadow, windowOf, type Window } from './shadows.js';
 import { CodeTraits, Trait } from './traits.js';
 import type { CaptureTwin } from './twins/captures.js';
+import type { ElementTwin } from './twins/elements.js';
 
 /** A sweep happens when this many bytes have been shared since the last, or half as many as survived it. */
 const SWEEP_BYTES = 32 << 20;
@@ -24,6 +25,8 @@ const BYTES_PER_SLOT = 48;
 /** Shadows cost microseconds each to make, so beyond the first few, small buffers are copied to each replica instead. */
 const SMALL_BUFFER = 4096;
 const SMALL_SHADOWS = 256;
+
+const LEAF: Entry[] = [];
 
 export interface HomeHooks {
   shared(id: number, buffer: SharedArrayBuffer): void;
@@ -62,7 +65,7 @@ export class Home extends Replica {
   /** Drops everything from every replica, so that the next fork sends it afresh. */
   reset(): void {
     this.publish(this.begin(RecordType.Reset));
-    this.drop([...this.byId.values()]);
+    this.drop(this.byId.all());
     this.retained.clear();
   }
 
@@ -131,7 +134,11 @@ export class Home extends Replica {
   private visit(out: Encoder, entry: Entry): void {
     if (this.diff(out, entry, undefined) || !entry.children) entry.children = this.childrenOf(entry);
     const { kind, children } = entry;
-    for (let at = 0; at < children.length; at++) this.reach(children[at]!);
+    for (let at = 0; at < children.length; at++) {
+      const child = children[at]!;
+      if (child.children === LEAF && this.isUnchangedRow(child)) child.seen = this.epoch;
+      else this.reach(child);
+    }
     if (kind < Kind.View) return;
     if (kind === Kind.View) {
       const window = entry.note as Window | undefined;
@@ -146,6 +153,12 @@ export class Home extends Replica {
     }
   }
 
+  /** A shortcut for the bulk of most large heaps: arrays of numbers, which need neither the stack nor a full diff. */
+  private isUnchangedRow({ kind, target, contents, properties, privates, reshapes }: Entry): boolean {
+    if (kind !== Kind.Array || properties || privates || reshapes !== this.host.reshapes) return false;
+    return (contents as ElementTwin).unchanged && !this.mentions.mayHaveNamed(target as unknown[]);
+  }
+
   private childrenOf(entry: Entry): Entry[] {
     const children: Entry[] = [];
     entry.each((value) => {
@@ -158,7 +171,7 @@ export class Home extends Replica {
         children.push(child);
       }
     });
-    return children;
+    return children.length > 0 ? children : LEAF;
   }
 
   private reachShadow(shadow: Shadow): Shadow {
@@ -190,13 +203,15 @@ export class Home extends Replica {
     const lastUse = ({ id, seen, kind }: Entry): number =>
       kind === Kind.SharedBuffer ? Math.max(seen, this.shadows.get(id)!.epoch) : seen;
     const lasting = ({ kind }: Entry): boolean => kind === Kind.Unit || kind === Kind.Builtin;
-    const unused = [...this.byId.values()].filter((entry) => lastUse(entry) <= this.lastSweep && !lasting(entry));
+    const unused = this.byId.all().filter((entry) => lastUse(entry) <= this.lastSweep && !lasting(entry));
+    this.lastSweep = this.epoch;
+    this.survivedBytes = this.bytes;
+    if (unused.length === 0) return;
     const out = this.begin(RecordType.Drop);
     out.count(unused.length);
     for (const { id } of unused) out.id(id);
     this.publish(out);
     this.drop(unused);
-    this.lastSweep = this.epoch;
   }
 
   protected override drop(entries: Entry[]): void {

@@ -10,6 +10,8 @@ import { copyBytes, Reader } from './wire.js';
 
 const LATCH = 0;
 const VERSION = 2;
+/** Readers that are using the log's own bytes, which must not move meanwhile. */
+const PINS = 3;
 const HEAD = 2;
 const BASE = 3;
 const READERS = 4;
@@ -45,9 +47,8 @@ export class Log {
   private readonly positions: Float64Array;
   private data = new Uint8Array(0) as Uint8Array;
   private seenVersion = -1;
-  private inbox = new Uint8Array(SMALL);
-  /** Holds the records that `fetch` brought. */
-  input = new Reader(this.inbox);
+  private readonly inbox = new Uint8Array(SMALL);
+  private readonly input = new Reader(this.inbox);
 
   constructor(
     private readonly memory: LogMemory,
@@ -89,26 +90,29 @@ export class Log {
     if (Math.floor(head / BACKLOG) !== Math.floor((head + length) / BACKLOG)) this.onBacklog();
   }
 
-  /** Copies the records that this reader has not seen to the start of `input`. Returns their length. */
-  fetch(): number {
-    if (Atomics.load(this.words, VERSION) === this.seenVersion) return 0;
+  /** Gives `read` the records that this reader has not seen, if any: from the reader's position up to `end`. */
+  read(read: (input: Reader, end: number) => void): void {
+    if (Atomics.load(this.words, VERSION) === this.seenVersion) return;
     const { positions } = this;
     latch(this.words, LATCH);
+    const start = positions[CURSORS + this.reader]! - positions[BASE]!;
+    const length = positions[HEAD]! - positions[CURSORS + this.reader]!;
+    // A little is copied out, and a lot is read where it lies.
+    const inPlace = length > this.inbox.length;
     try {
-      const start = positions[CURSORS + this.reader]! - positions[BASE]!;
-      const length = positions[HEAD]! - positions[CURSORS + this.reader]!;
-      if (length > this.inbox.length || (length < SMALL && this.inbox.length > SMALL)) {
-        this.inbox = new Uint8Array(Math.max(length, SMALL));
-        this.input = new Reader(this.inbox);
-      }
       this.reach(start + length);
-      copyBytes(this.data, start, this.inbox, 0, length);
-      this.input.position = 0;
+      if (inPlace) Atomics.add(this.words, PINS, 1);
+      else copyBytes(this.data, start, this.inbox, 0, length);
       positions[CURSORS + this.reader] = positions[HEAD]!;
       this.seenVersion = this.words[VERSION]!;
-      return length;
     } finally {
       unlatch(this.words, LATCH);
+    }
+    this.input.position = 0;
+    try {
+      read(inPlace ? new Reader(this.data.subarray(start, start + length)) : this.input, length);
+    } finally {
+      if (inPlace) Atomics.sub(this.words, PINS, 1);
     }
   }
 
@@ -126,7 +130,7 @@ export class Log {
     const spent = earliest - positions[BASE]!;
     const used = positions[HEAD]! - positions[BASE]!;
     // Moving no more than is freed keeps the cost of an append constant on average.
-    if (2 * spent < used) return;
+    if (2 * spent < used || Atomics.load(this.words, PINS) > 0) return;
     this.reach(used);
     this.data.copyWithin(0, spent, used);
     positions[BASE] = earliest;

@@ -118,10 +118,12 @@ export abstract class Replica extends Heap {
   }
 
   acquire(): void {
-    const length = this.log.fetch();
-    if (length === 0) return;
+    this.log.read(this.applyRecords);
+  }
+
+  private readonly applyRecords = (reader: Reader, length: number): void => {
     const { input } = this;
-    const reader = (input.reader = this.log.input);
+    input.reader = reader;
     while (reader.position < length) {
       const end = reader.position + reader.int();
       const author = reader.count();
@@ -135,7 +137,7 @@ export abstract class Replica extends Heap {
       }
       reader.position = end;
     }
-  }
+  };
 
   private applyRecord(input: Decoder, type: RecordType): void {
     if (type === RecordType.Changes) {
@@ -151,7 +153,7 @@ export abstract class Replica extends Heap {
     } else if (type === RecordType.Drop) {
       this.drop(Array.from({ length: input.reader.count() }, () => this.entry(input.id())));
     } else {
-      this.drop([...this.byId.values()]);
+      this.drop(this.byId.all());
     }
   }
 

@@ -12,7 +12,10 @@ export class Writer {
     const at = this.length;
     this.length += count;
     if (this.length > this.bytes.length) {
-      const larger = Buffer.allocUnsafeSlow(Math.max(this.length, 2 * this.bytes.length));
+      // Room costs nothing until it is touched, and copying touches it.
+      const larger = Buffer.allocUnsafeSlow(
+        Math.max(this.length, Math.min(16 * this.bytes.length, 2 * at + (1 << 26))),
+      );
       this.bytes.copy(larger, 0, 0, at);
       this.bytes = larger;
       this.view = new DataView(larger.buffer);

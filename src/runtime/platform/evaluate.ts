@@ -4,3 +4,20 @@ import { runInThisContext } from 'node:vm';
 export function evaluate(text: string, file: string, line: number): unknown {
   return runInThisContext(text, { filename: file, lineOffset: line - 1 });
 }
+
+const declared = new Map<string, unknown>();
+
+/**
+ * Gives evaluated scripts a constant, unless the name is taken. V8 folds such a constant even into a loop that it
+ * optimises while it runs, which it does not do for a function's parameter.
+ */
+export function declareConstant(name: string, value: object): boolean {
+  if (!declared.has(name)) {
+    const courier = Symbol.for('ompc.constant');
+    const free = runInThisContext(`typeof ${name}`) === 'undefined' && !(name in globalThis);
+    Reflect.set(globalThis, courier, value);
+    declared.set(name, free && runInThisContext(`const ${name} = this[Symbol.for('ompc.constant')]; ${name}`));
+    Reflect.deleteProperty(globalThis, courier);
+  }
+  return declared.get(name) === value;
+}

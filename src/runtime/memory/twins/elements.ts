@@ -1,7 +1,10 @@
 // The twin of an array's elements and length.
-import { ABSENT } from '../../code/cells.js';
 import type { Decoder, Encoder } from '../codec.js';
 import { needsEntry, type Dirt, type Twin } from '../entry.js';
+import { readElements, writeElements } from './bulk.js';
+import { certainlySame, Content, contentOf, element, emptyArray, load, put, widen } from './subscripts.js';
+
+export { emptyArray };
 
 const FILL = 0;
 const CHANGE = 1;
@@ -9,47 +12,7 @@ const GROW = 2;
 const SHRINK = 3;
 const SHIFT = 4;
 
-// V8 converts every array that passes through a polymorphic subscript to the most general representation seen there,
-// which would box the program's doubles for good. A megamorphic subscript converts nothing, so these two are made so.
-const load = (array: unknown[], at: number): unknown => array[at];
-const store = (array: unknown[], at: number, value: unknown): unknown => (array[at] = value);
-for (let shape = 0; shape < 40; shape++) {
-  const decoy = Object.assign([shape], { [`shape${shape}`]: true });
-  store(decoy, 0, load(decoy, 0));
-}
-
-function element(array: unknown[], at: number): unknown {
-  const value = load(array, at);
-  return value === undefined && !(at in array) ? ABSENT : value;
-}
-
-const enum Content {
-  Integers,
-  Numbers,
-  Anything,
-}
-
-// For the same reason, the quick comparison exists once for each representation.
-type Comparison = (array: unknown[], twin: unknown[]) => boolean;
-const comparisons: Record<Content, Comparison> = {
-  [Content.Integers]: (array, twin) => {
-    for (let at = 0; at < twin.length; at++) if (!Object.is(array[at], twin[at])) return false;
-    return true;
-  },
-  [Content.Numbers]: (array, twin) => {
-    for (let at = 0; at < twin.length; at++) if (!Object.is(array[at], twin[at])) return false;
-    return true;
-  },
-  [Content.Anything]: (array, twin) => {
-    for (let at = 0; at < twin.length; at++) if (!Object.is(element(array, at), element(twin, at))) return false;
-    return true;
-  },
-};
-
 const { slice, splice } = Array.prototype as unknown[];
-
-/** An array without an allocation site, which would start later arrays in the representation that earlier ones reached. */
-export const emptyArray = (): unknown[] => Array.of();
 
 export class ElementTwin implements Twin {
   private values = emptyArray();
@@ -59,6 +22,11 @@ export class ElementTwin implements Twin {
 
   get size(): number {
     return this.values.length;
+  }
+
+  /** May be false although nothing has changed. */
+  get unchanged(): boolean {
+    return this.target.length === this.values.length && certainlySame(this.content, this.target, this.values);
   }
 
   each(visit: (value: unknown, key: unknown) => void): void {
@@ -72,7 +40,7 @@ export class ElementTwin implements Twin {
   diff(out: Encoder, dirt: Dirt | undefined): void {
     const { target, values } = this;
     if (out.entry.fresh) return this.fill(out);
-    if (!dirt && target.length === values.length && comparisons[this.content](target, values)) return;
+    if (!dirt && this.unchanged) return;
 
     const logged = dirt && dirt.shifted <= values.length ? dirt : undefined;
     if (logged?.shifted) {
@@ -102,10 +70,11 @@ export class ElementTwin implements Twin {
   private fill(out: Encoder): void {
     const { target } = this;
     if (target.length === 0) return;
-    out.operation(this, FILL);
-    out.count(target.length);
-    for (let at = 0; at < target.length; at++) out.value(this.note(element(target, at)));
+    this.content = contentOf(target);
     this.copyTarget();
+    out.operation(this, FILL);
+    out.byte(this.content);
+    writeElements(out, this.content, this.values);
   }
 
   private copyTarget(): void {
@@ -126,21 +95,14 @@ export class ElementTwin implements Twin {
   }
 
   private record(at: number, value: unknown): void {
-    if (at > this.values.length) this.content = Content.Anything;
-    put(this.values, at, this.note(value));
-  }
-
-  private note(value: unknown): unknown {
-    if (typeof value !== 'number') this.content = Content.Anything;
-    else if (this.content === Content.Integers && (value | 0) !== value) this.content = Content.Numbers;
-    return value;
+    this.content = at > this.values.length ? Content.Anything : widen(this.content, value);
+    put(this.values, at, value);
   }
 
   apply(input: Decoder, operation: number): void {
     const { target, values } = this;
     if (operation === FILL) {
-      const length = input.reader.count();
-      for (let at = 0; at < length; at++) put(target, at, this.note(input.value()));
+      readElements(input, (this.content = input.reader.byte()), target);
       this.copyTarget();
     } else if (operation === CHANGE) {
       const at = input.reader.count();
@@ -160,12 +122,6 @@ export class ElementTwin implements Twin {
       shift(values, count);
     }
   }
-}
-
-function put(array: unknown[], at: number, value: unknown): void {
-  if (value !== ABSENT) store(array, at, value);
-  else if (at < array.length) Reflect.deleteProperty(array, at);
-  else array.length = at + 1;
 }
 
 function shift(array: unknown[], count: number): void {

@@ -1,0 +1,90 @@
+// Reading and writing the program's arrays without slowing them down.
+//
+// V8 converts every array that passes through a polymorphic subscript to the most general representation seen there,
+// which would box the program's doubles for good. So a subscript here either is megamorphic, which converts nothing, or
+// is in a function that sees one kind of content only. That is why some loops exist more than once.
+import { ABSENT } from '../../code/cells.js';
+
+export const load = (array: unknown[], at: number): unknown => array[at];
+const store = (array: unknown[], at: number, value: unknown): unknown => (array[at] = value);
+
+for (let shape = 0; shape < 40; shape++) {
+  const decoy = Object.assign([shape], { [`shape${shape}`]: true });
+  store(decoy, 0, load(decoy, 0));
+}
+
+/** The element, or ABSENT for a hole. */
+export function element(array: unknown[], at: number): unknown {
+  const value = load(array, at);
+  return value === undefined && !(at in array) ? ABSENT : value;
+}
+
+export function put(array: unknown[], at: number, value: unknown): void {
+  if (value !== ABSENT) store(array, at, value);
+  else if (at < array.length) Reflect.deleteProperty(array, at);
+  else array.length = at + 1;
+}
+
+const EMPTY: unknown[] = [];
+
+/** Has no allocation site, which would start later arrays in the representation that earlier ones reached. */
+export const emptyArray = (): unknown[] => EMPTY.slice();
+
+/** What all the elements of an array are. It has no holes unless this is Anything. */
+export const enum Content {
+  Integers,
+  Numbers,
+  Strings,
+  Anything,
+}
+
+const { findIndex } = Array.prototype as unknown[];
+const isNoInteger = (value: unknown): boolean => typeof value !== 'number' || !Object.is(value | 0, value);
+const isNoNumber = (value: unknown): boolean => typeof value !== 'number';
+const isNoString = (value: unknown): boolean => typeof value !== 'string';
+
+export function contentOf(array: unknown[]): Content {
+  if (findIndex.call(array, isNoInteger) < 0) return Content.Integers;
+  if (findIndex.call(array, isNoNumber) < 0) return Content.Numbers;
+  return findIndex.call(array, isNoString) < 0 ? Content.Strings : Content.Anything;
+}
+
+/** The content of an array once it holds this value too. */
+export function widen(content: Content, value: unknown): Content {
+  if (typeof value === 'string' && content === Content.Strings) return content;
+  if (typeof value !== 'number' || content > Content.Numbers) return Content.Anything;
+  return isNoInteger(value) ? Content.Numbers : content;
+}
+
+/** True only if the array, which has its twin's length, is the same. NaN is left to a slower comparison. */
+export function certainlySame(content: Content, array: unknown[], twin: unknown[]): boolean {
+  if (content === Content.Integers) return sameIntegers(array as number[], twin as number[]);
+  if (content === Content.Numbers) return sameNumbers(array as number[], twin as number[]);
+  return content === Content.Strings ? sameStrings(array, twin) : sameValues(array, twin);
+}
+
+function sameIntegers(array: number[], twin: number[]): boolean {
+  for (let at = 0; at < twin.length; at++) {
+    const value = array[at]!;
+    if (value !== twin[at] || (value === 0 && 1 / value < 0)) return false;
+  }
+  return true;
+}
+
+function sameNumbers(array: number[], twin: number[]): boolean {
+  for (let at = 0; at < twin.length; at++) {
+    const value = array[at]!;
+    if (value !== twin[at] || (value === 0 && 1 / value !== 1 / twin[at]!)) return false;
+  }
+  return true;
+}
+
+function sameStrings(array: unknown[], twin: unknown[]): boolean {
+  for (let at = 0; at < twin.length; at++) if (array[at] !== twin[at]) return false;
+  return true;
+}
+
+function sameValues(array: unknown[], twin: unknown[]): boolean {
+  for (let at = 0; at < twin.length; at++) if (!Object.is(element(array, at), element(twin, at))) return false;
+  return true;
+}
