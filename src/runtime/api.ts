@@ -1,11 +1,12 @@
 // What generated code calls, as `$omp`. There is one of these on each thread.
 //
 // Compiled files outlive the release that made them, so nothing here may be removed or change its meaning.
+import { question } from './code/asking.js';
 import { exportCell, globalCell, importCell, VariableCell, type Cell } from './code/cells.js';
-import { classFacts, stampClass, type PrivateMember } from './code/classes.js';
-import { announceModule, announceRequired, loaderFor, type Import } from './code/foreign.js';
+import { classFacts, stampClass, type ClassDetails, type PrivateMember } from './code/classes.js';
+import { announceImported, announceModule, announceRequired, loaderFor, type Import } from './code/foreign.js';
 import { globalStandIn } from './code/global-object.js';
-import { stamp, type AnyFunction, type Describe } from './code/stamp.js';
+import { originOf, stamp, type AnyFunction, type Describe } from './code/stamp.js';
 import { INTERFACE_VERSION } from './code/unit.js';
 import { errors, unwinding, type Obstacle, type Site } from './errors.js';
 import { deepCopy } from './memory/copy.js';
@@ -134,6 +135,8 @@ export class Runtime {
   /** The first statement of every `catch` block in travelling code. */
   caught(thrown: unknown): void {
     if (thrown === unwinding) throw thrown;
+    // The exception may have come between a write and its barrier.
+    this.unlogged(undefined);
   }
 
   // Private and shared data
@@ -202,14 +205,23 @@ export class Runtime {
   }
 
   readonly required = announceRequired;
+  readonly awaited = announceImported;
   readonly loader = loaderFor;
   readonly loaded = loadedModule;
   readonly stamp = stamp;
-  readonly stampClass = stampClass;
   readonly global = globalCell;
   readonly imported = importCell;
   readonly exported = exportCell;
   readonly globalObject = globalStandIn;
+
+  /** The name is how the runtime recognises a closure that it can ask. */
+  get ompcAsking(): boolean {
+    return question.open;
+  }
+
+  stampClass(owner: AnyFunction, describe: Describe, details: ClassDetails = {}): void {
+    stampClass(this, owner, describe, details);
+  }
 
   stampAccessor<Target extends object>(
     object: Target,
@@ -218,7 +230,7 @@ export class Runtime {
     describe: Describe,
   ): Target {
     const accessor = Reflect.getOwnPropertyDescriptor(object, key)?.[kind];
-    if (accessor) stamp(accessor, describe);
+    if (accessor && !originOf(accessor)) stamp(accessor, describe);
     return object;
   }
 

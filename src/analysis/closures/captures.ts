@@ -38,6 +38,8 @@ export interface Closure {
   obstacle: string | undefined;
   /** Its number among the closures that may travel. Others need no stamp and no text. */
   index: number | undefined;
+  /** Whether it describes itself when asked, and so needs no stamp. */
+  askable: boolean;
 }
 
 /** A mention of something that may be a capture. */

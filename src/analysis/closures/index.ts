@@ -4,6 +4,7 @@ import * as t from '@babel/types';
 import { contextOf } from '../frames.js';
 import type { Generated } from '../generated.js';
 import { activationOf, resolveVariables, wholeTarget, type Use, type Variables } from '../variables.js';
+import { isAskable } from './askable.js';
 import type { Capture, Closure, Mention } from './captures.js';
 import { Captures } from './mentions.js';
 import { chooseTravellers } from './travellers.js';
@@ -126,7 +127,13 @@ export function analyseClosures(ast: t.File, generated: Generated): Closures {
     const { node } = path;
     const isMember = t.isClassMethod(node) || t.isClassPrivateMethod(node);
     if ((t.isFunction(node) && !isMember && !generated.thunks.has(node)) || t.isClass(node)) {
-      closures.set(node, { path: path as Closure['path'], captures: new Set(), obstacle: undefined, index: undefined });
+      closures.set(node, {
+        path: path as Closure['path'],
+        captures: new Set(),
+        obstacle: undefined,
+        index: undefined,
+        askable: false,
+      });
     }
     if (
       t.isFunctionDeclaration(node) &&
@@ -160,6 +167,8 @@ export function analyseClosures(ast: t.File, generated: Generated): Closures {
     if (required) mention(path.parentPath, required);
   });
   const travellers = chooseTravellers(closures, mentions, variables);
+  for (const closure of travellers)
+    closure.askable = !generated.regions.has(closure.path.node) && isAskable(closure, variables);
   const captured = new Set(travellers.flatMap((closure) => [...closure.captures]));
   return { ...variables, closures, mentions, namedClasses, travellers, captured };
 }

@@ -4,7 +4,7 @@ import * as t from '@babel/types';
 import { isBuiltin as isBuiltinModule } from 'node:module';
 import { contextOf } from '../frames.js';
 import type { Generated } from '../generated.js';
-import { activationOf, isMutable, staticKey, type Use, type Variable } from '../variables.js';
+import { activationOf, isMutable, isWithin, staticKey, type Use, type Variable } from '../variables.js';
 import type { Capture, CaptureSource } from './captures.js';
 import { commonJsNames, isBuiltin, isGlobalObject } from './globals.js';
 
@@ -20,6 +20,14 @@ function memberOf(path: NodePath): { path: NodePath; key: string } | undefined {
   const key =
     path.key === 'object' && t.isMemberExpression(parent) ? staticKey(parent.property, parent.computed) : undefined;
   return key !== undefined && t.isValidIdentifier(key, false) ? { path: parentPath!, key } : undefined;
+}
+
+/** Each iteration has its own `let`, so one that only the loop's header changes is a constant to closures in the body. */
+function isLoopCounter({ binding, uses }: Variable): boolean {
+  const loop = binding!.scope.path;
+  if (binding!.kind !== 'let' || !loop.isForStatement()) return false;
+  const inHeader = ({ path }: Use): boolean => !isWithin(path, loop.node.body);
+  return uses.every((use) => (inHeader(use) ? activationOf(use.path) === activationOf(loop) : !use.write));
 }
 
 export class Captures {
@@ -79,7 +87,9 @@ export class Captures {
 
     const { block } = binding.scope;
     const source = (): CaptureSource => {
-      const changes = isMutable(variable) || variable.uses.some((use) => this.generated.cellMarks.has(use.path.parent));
+      const changes =
+        (isMutable(variable) && !isLoopCounter(variable)) ||
+        variable.uses.some((use) => this.generated.cellMarks.has(use.path.parent));
       return changes
         ? { kind: 'variable', node, home: t.isLoop(block) || t.isCatchClause(block) ? block.body : block }
         : { kind: 'constant', node };
@@ -123,6 +133,10 @@ export class Captures {
     if (name === 'module' && member?.key === 'exports') {
       const place = t.memberExpression(node, t.identifier('exports'));
       return { path: member.path, capture: get('module.exports', { kind: 'variable', node: place, home }) };
+    }
+    if (name === 'require' && member?.key === 'main') {
+      const main = t.memberExpression(node, t.identifier('main'));
+      return { path: member.path, capture: get('require.main', { kind: 'constant', node: main }) };
     }
     return { path, capture: get(name, name === 'require' ? { kind: 'loader' } : { kind: 'constant', node }) };
   }

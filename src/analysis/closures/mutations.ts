@@ -3,11 +3,25 @@ import * as t from '@babel/types';
 import { staticKey, type Variables } from '../variables.js';
 
 const mutators =
-  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|delete|clear|exec|test|set([A-Z]\w*)?|write([A-Z]\w*)?|swap(16|32|64))$/;
+  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|delete|clear|getOrInsert(Computed)?|exec|test|set([A-Z]\w*)?|write([A-Z]\w*)?|swap(16|32|64))$/;
 
 /** Whether some built-in object has a method of this name that changes it. */
 export function isMutator(name: string | undefined): boolean {
   return name !== undefined && mutators.test(name);
+}
+
+const regExpUsers = new Set(['match', 'replace', 'replaceAll']);
+
+/** Whether a built-in method may change its first argument: `buffer.copy(target)`, or a RegExp's `lastIndex`. */
+export function mayChangeArgument(name: string | undefined, argument: t.Node | undefined): boolean {
+  return t.isExpression(argument) && !t.isLiteral(argument) && (name === 'copy' || regExpUsers.has(name ?? ''));
+}
+
+const listenerMethods = /^(on|once|off|emit|(add|remove|prepend|prependOnce)Listener|removeAllListeners)$/;
+
+/** Whether a built-in method of this name changes more than its receiver: an emitter's listeners, or attributes. */
+export function isDeepMutator(name: string | undefined): boolean {
+  return name !== undefined && (listenerMethods.test(name) || /^__define[GS]etter__$/.test(name));
 }
 
 const reshapers = new Set([

@@ -5,7 +5,16 @@ import { childrenOf, isMutable, someNode, staticKey } from '../variables.js';
 import { isCell, type Closure } from './captures.js';
 import { isBuiltin, isGlobalObject } from './globals.js';
 import type { Closures } from './index.js';
-import { canFollow, isMember, isMutator, keyOf, reflectionOf, type Call, type Member } from './mutations.js';
+import {
+  canFollow,
+  isDeepMutator,
+  isMember,
+  isMutator,
+  keyOf,
+  reflectionOf,
+  type Call,
+  type Member,
+} from './mutations.js';
 
 export type Traits = Pick<Code, 'builtins' | 'names' | 'updates' | 'constants' | 'opaque'>;
 
@@ -62,6 +71,7 @@ export function traitsOf(closure: Closure, facts: Closures, isRuntime: (name: st
     const assigned = t.isAssignmentExpression(parent) && parent.left === node;
     if (!called) opaque ||= isMutator(key) && !assigned;
     else if (isMutator(key) || key === undefined) opaque ||= !canFollow(parent as Call, grandparent);
+    opaque ||= called && isDeepMutator(key);
     if (called && resizers.has(key ?? '')) updates.add('push');
     if (called && key === 'set') {
       const isGet = (each: t.Node): boolean =>
@@ -77,6 +87,7 @@ export function traitsOf(closure: Closure, facts: Closures, isRuntime: (name: st
     if (isGlobalObject(node.name)) return void (key && isBuiltin(key) && builtins.add(key));
     builtins.add(node.name);
     if (key !== undefined && key !== 'prototype' && !key.includes('.')) builtins.add(`${node.name}.${key}`);
+    if (key === undefined && node.name === 'Math') builtins.add('Math.*');
     const called = t.isCallExpression(parent) || t.isNewExpression(parent) || t.isBinaryExpression(parent);
     opaque ||= key === undefined && (node.name === 'Reflect' || (node.name === 'Object' && !called));
   }
@@ -97,6 +108,7 @@ export function traitsOf(closure: Closure, facts: Closures, isRuntime: (name: st
     } else if (t.isClassProperty(node) || (t.isObjectProperty(node) && t.isObjectPattern(parent))) {
       const key = staticKey(node.key, node.computed);
       if (key !== undefined && !isRuntime(key)) names.add(key);
+      opaque ||= t.isObjectProperty(node) && isMutator(key);
     }
     for (const child of childrenOf(node)) visit(child, node, parent);
   }

@@ -1,6 +1,7 @@
 // Built-in values exist on every thread, so they travel by name.
 import { ROUTINE } from '../realm.js';
 import * as routines from '../omp.js';
+import { globalStandIn } from './global-object.js';
 import { originOf } from './stamp.js';
 
 const languageGlobals = new Set(
@@ -25,7 +26,29 @@ export function isNative(value: unknown): boolean {
   );
 }
 
-const roots: Record<string, unknown> = { globalThis, routines, TypedArray: Reflect.getPrototypeOf(Int8Array) };
+/** The members of an object as they are now. */
+function membersOf(owner: object): Record<string, unknown> {
+  const members = Object.create(null) as Record<string, unknown>;
+  for (const key of Object.getOwnPropertyNames(owner))
+    members[key] = Reflect.getOwnPropertyDescriptor(owner, key)!.value;
+  return members;
+}
+
+/** The functions that programs wrap, taken before any does, so that a wrapper can go on calling the original. */
+const originals = {
+  Math: membersOf(Math),
+  JSON: membersOf(JSON),
+  Date: { now: Date.now },
+  console: membersOf(console),
+  Array: { prototype: membersOf(Array.prototype) },
+};
+
+const roots: Record<string, unknown> = {
+  globalThis,
+  originals,
+  routines,
+  TypedArray: Reflect.getPrototypeOf(Int8Array),
+};
 let paths: Map<unknown, string[]> | undefined;
 
 function indexBuiltins(): Map<unknown, string[]> {
@@ -35,12 +58,12 @@ function indexBuiltins(): Map<unknown, string[]> {
     index.set(value, path);
   }
   function addMembers(owner: object, path: string[], host: boolean): void {
-    add(owner, path, host);
-    for (const key of Object.getOwnPropertyNames(owner)) {
-      const value: unknown = Reflect.getOwnPropertyDescriptor(owner, key)!.value;
+    const members = membersOf(owner);
+    for (const [key, value] of Object.entries(members))
       if (typeof value === 'function' || typeof value === 'symbol') add(value, [...path, key], host);
-    }
-    if (typeof owner === 'function' && owner.prototype) addMembers(owner.prototype, [...path, 'prototype'], host);
+    if (!members.prototype) return;
+    if (typeof owner === 'function') add(members.prototype, [...path, 'prototype'], host);
+    addMembers(members.prototype, [...path, 'prototype'], host);
   }
   const owners = [...languageGlobals, ...hostGlobals].flatMap((name) => {
     const owner = Reflect.get(globalThis, name) as object | undefined;
@@ -48,6 +71,7 @@ function indexBuiltins(): Map<unknown, string[]> {
   });
   owners.push({ owner: roots.TypedArray as object, path: ['TypedArray'], host: false });
   for (const { owner, path, host } of owners) add(owner, path, host);
+  for (const [name, members] of Object.entries(originals)) addMembers(members, ['originals', name], name === 'console');
   for (const { owner, path, host } of owners) addMembers(owner, path, host);
   for (const key of ['stdout', 'stderr', 'env'] as const) add(process[key], ['globalThis', 'process', key], true);
   return index;
@@ -72,5 +96,7 @@ export function follow(root: unknown, path: string[]): unknown {
 }
 
 export function builtinAt(path: string[]): unknown {
-  return follow(roots, path);
+  const value = follow(roots, path);
+  // This thread's global object lacks the program's globals.
+  return value === globalThis ? globalStandIn : value;
 }

@@ -7,6 +7,8 @@ export interface PrivateMember {
   set(object: object, value: unknown): void;
   has(object: object): boolean;
   kind: 'field' | 'static field' | 'method' | 'static method';
+  /** Whether it is a method that the class uses as a value, and not only calls. */
+  escapes?: boolean;
 }
 
 export type PrivateMembers = Record<string, PrivateMember>;
@@ -30,7 +32,7 @@ export interface Reviver {
 const classes = new WeakMap<object, ClassFacts>();
 
 /** Runs as the first static block of a class, when it has its methods and nothing else. */
-export function stampClass(owner: AnyFunction, describe: Describe, details: ClassDetails = {}): void {
+export function stampClass(reviver: Reviver, owner: AnyFunction, describe: Describe, details: ClassDetails): void {
   const members: unknown[] = [];
   for (const holder of [owner.prototype as object, owner]) {
     for (const key of Reflect.ownKeys(holder)) {
@@ -38,6 +40,9 @@ export function stampClass(owner: AnyFunction, describe: Describe, details: Clas
       members.push(...[value, get, set].filter((member) => typeof member === 'function' && member !== owner));
     }
   }
+  // Only an instance leads to a private method.
+  for (const { escapes, kind, get } of Object.values(details.privates ?? {}))
+    if (escapes) members.push(get(kind === 'method' ? revive(reviver, [owner], {}) : owner));
   // A function, so that it can carry a stamp and travel as a member does.
   if (details.privates) members.push(Object.assign(() => {}, details.privates));
   members.forEach((member, index) => stamp(member as object, { owner, index }));
@@ -88,6 +93,7 @@ export function privateFields(owners: AnyFunction[], kind: 'field' | 'static fie
 /** Makes a blank object with the private members of `brands`, on top of `blank` unless a base class must make it. */
 export function revive(reviver: Reviver, brands: AnyFunction[], blank: object): object {
   let object = blank;
+  const { reviving } = reviver;
   reviver.reviving = true;
   try {
     for (const owner of brands) {
@@ -101,7 +107,7 @@ export function revive(reviver: Reviver, brands: AnyFunction[], blank: object): 
       }
     }
   } finally {
-    reviver.reviving = false;
+    reviver.reviving = reviving;
   }
   return object;
 }

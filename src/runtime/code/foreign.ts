@@ -9,14 +9,20 @@ import {
 } from '../platform/modules.js';
 import { builtinPath, follow } from './builtins.js';
 import { ABSENT, readIfInitialised } from './cells.js';
-import { originOf } from './stamp.js';
+import { constructionOf } from './rebuilt.js';
+import { originOf, type AnyFunction } from './stamp.js';
 
 export interface Address {
   /** A built-in module's name, or a file. */
   module: string;
-  /** What `path` starts from: the module's namespace, its `module.exports`, or its `require` function. */
-  root: 'import' | 'require' | 'loader';
+  /**
+   * What `path` starts from: the module's namespace, its `module.exports`, or its `require` function. The last two are
+   * for what each thread makes without loading anything, and under `namespace` the path is the names of the exports.
+   */
+  root: 'import' | 'require' | 'loader' | 'new' | 'namespace';
   path: string[];
+  /** Under `new`, the path leads from the global object to a constructor, which is given these. */
+  parameters?: unknown[];
 }
 
 /** An import of a compiled module: the specifier, the export (null for the namespace) and the binding. */
@@ -58,9 +64,17 @@ export function announceModule(importer: Importer, imports?: () => Import[]): vo
   if (imports) unread.push({ importer, imports });
 }
 
-export function announceRequired<Exports>(exports: Exports, importer: string, specifier: string): Exports {
-  if (!roots.has(exports)) addImported(exports, importer, specifier, { root: 'require', path: [] });
+export function announceRequired<Exports>(exports: Exports, importer: Importer, specifier: string): Exports {
+  // The compiler goes by the look of a call, which may have been to something else.
+  if (roots.has(exports) || (isBuiltinModule(specifier) && exports !== loadModule(specifier, 'require')))
+    return exports;
+  addImported(exports, modulePath(importer), specifier, { root: 'require', path: [] });
   return exports;
+}
+
+export function announceImported<Namespace>(namespace: Namespace, importer: Importer, specifier: string): Namespace {
+  if (!roots.has(namespace)) addImported(namespace, importer, specifier, { root: 'import', path: [] });
+  return namespace;
 }
 
 const loaders = new Map<string, unknown>();
@@ -98,7 +112,7 @@ function membersOf(owner: object, exports: boolean): [string, unknown][] {
   });
 }
 
-function indexFunctions(): void {
+function indexCode(): void {
   const queue = unindexed.splice(0).flatMap(({ value, address }) => {
     const found = address();
     return found ? [{ value, address: found, depth: 0 }] : [];
@@ -107,7 +121,8 @@ function indexFunctions(): void {
   for (const { value, address, depth } of queue) {
     if (visited.has(value) || visited.size > MAX_INDEXED || originOf(value) || builtinPath(value)) continue;
     visited.add(value);
-    if (typeof value === 'function' && !addresses.has(value)) addresses.set(value, address);
+    const isCode = typeof value === 'function' || address.path.at(-1) === 'prototype';
+    if (isCode && !addresses.has(value)) addresses.set(value, address);
     if (depth === MAX_DEPTH || ArrayBuffer.isView(value) || Array.isArray(value)) continue;
     for (const [key, member] of membersOf(value as object, depth === 0)) {
       if (Object(member) !== member) continue;
@@ -116,10 +131,25 @@ function indexFunctions(): void {
   }
 }
 
-export function functionAddress(value: unknown): Address | undefined {
+/** The address of a function, or of a function's `prototype`. */
+export function codeAddress(value: unknown): Address | undefined {
   readImports();
-  if (!addresses.has(value)) indexFunctions();
+  if (!addresses.has(value)) indexCode();
   return addresses.get(value);
+}
+
+/** As `codeAddress`, but only looks at what an earlier search has found, and so is cheap enough for every object. */
+export function knownAddress(value: unknown): Address | undefined {
+  return addresses.get(value);
+}
+
+/** The address of a value that each thread can construct for itself. */
+export function constructedAddress(value: object): Address | undefined {
+  const construction = constructionOf(value);
+  if (!construction) return undefined;
+  // A function made from text has no write barriers, just as code from a package has none.
+  const module = typeof value === 'function' ? 'new Function' : 'node:util';
+  return { module, root: 'new', path: construction.type, parameters: construction.parameters };
 }
 
 /** An imported object travels as an address if it holds the module's code. Mere data travels as data. */
@@ -136,7 +166,9 @@ export function objectAddress(value: object, isData: boolean): Address | undefin
 
 export function valueAt(address: Address): unknown {
   if (address.root === 'loader') return loaderFor(address.module);
-  const exports = loadModule(address.module, address.root);
+  if (address.root === 'new')
+    return Reflect.construct(follow(globalThis, address.path) as AnyFunction, address.parameters!);
+  const exports = loadModule(address.module, address.root === 'require' ? 'require' : 'import');
   if (!roots.has(exports)) addRoot({ value: exports, address: () => ({ ...address, path: [] }) });
   const value = follow(exports, address.path);
   if (value === undefined) throw new Error(`${address.module} has no ${address.path.join('.')} when freshly loaded`);

@@ -4,7 +4,7 @@ import { isLanguageGlobal, isNative } from './builtins.js';
 import { originOf } from './stamp.js';
 import type { Code } from './unit.js';
 
-/** Values by path, as `Math.random` or `Array.prototype.sum`. */
+/** Values by path, as `Math.random` or `Array.prototype.sum`, and for half of an accessor `Array.prototype.last get`. */
 export type Patches = Record<string, unknown>;
 
 export interface Watch {
@@ -43,26 +43,52 @@ export function refresh(watch: Watch): boolean {
   return watch.patched;
 }
 
-export function watchesOf(code: Code): Watch[] {
-  const methods = (code.names ?? [])
-    .filter((name) => name !== 'constructor')
-    .flatMap((name) => extensible.map((type) => `${type}.prototype.${name}`))
-    .filter((path) => {
-      const { owner, key } = locate(path);
-      return owner && 'value' in (Reflect.getOwnPropertyDescriptor(owner, key) ?? {});
-    });
-  return [...(code.builtins ?? []), ...methods].flatMap((path) => {
-    const { owner, key } = locate(path);
-    return Object(owner) === owner ? [{ path, owner: owner!, key, last: undefined, patched: false }] : [];
-  });
+/** Code may reach these through an alias, as in `const { random } = Math`. */
+const aliased = ['Math', 'JSON', 'Date', 'Number', 'console'];
+const holders = [...aliased, ...extensible.map((type) => `${type}.prototype`)];
+
+export function watchesOf({ names = [], builtins = [] }: Code): Watch[] {
+  const implied = builtins.includes('JSON.stringify') ? ['toJSON'] : [];
+  const members = [...names, ...implied]
+    .filter((name) => name !== 'constructor' && name !== 'prototype' && !/[. ]/.test(name))
+    .flatMap((name) => holders.map((holder) => `${holder}.${name}`))
+    .filter((path) => descriptorAt(path));
+  const named = builtins.flatMap((path) =>
+    path === 'Math.*' ? Object.getOwnPropertyNames(Math).map((key) => `Math.${key}`) : path,
+  );
+  return [...new Set([...named, ...members])].flatMap(watchesAt);
+}
+
+function descriptorAt(path: string): PropertyDescriptor | undefined {
+  const { owner, key } = locate(path);
+  return Object(owner) === owner ? Reflect.getOwnPropertyDescriptor(owner!, key) : undefined;
+}
+
+function watchesAt(path: string): Watch[] {
+  const { owner, key } = locate(path);
+  if (Object(owner) !== owner) return [];
+  const descriptor = descriptorAt(path);
+  const watch = (at: string, holder: object, name: string): Watch[] => [
+    { path: at, owner: holder as Watch['owner'], key: name, last: undefined, patched: false },
+  ];
+  if (!descriptor || 'value' in descriptor) return watch(path, owner!, key);
+  // The host defines many of its globals as accessors, and assigning to one replaces it.
+  if (!path.includes('.')) return watch(path, owner!, key);
+  return (['get', 'set'] as const).flatMap((half) =>
+    originOf(descriptor[half]) ? watch(`${path} ${half}`, descriptor, half) : [],
+  );
 }
 
 /** Returns the way back. */
 export function install(patches: Patches): () => void {
-  const undo = Object.entries(patches).map(([path, value]) => {
-    const { owner = {}, key } = locate(path);
+  const undo = Object.entries(patches).map(([patched, value]) => {
+    const [path, half] = patched.split(' ');
+    const { owner = {}, key } = locate(path!);
     const before = Reflect.getOwnPropertyDescriptor(owner, key);
-    Reflect.defineProperty(owner, key, { value, writable: true, configurable: true });
+    Reflect.defineProperty(owner, key, {
+      ...(half ? { [half]: value } : { value, writable: true }),
+      configurable: true,
+    });
     return () => (before ? Reflect.defineProperty(owner, key, before) : Reflect.deleteProperty(owner, key));
   });
   return () => undo.reverse().forEach((step) => step());

@@ -1,4 +1,5 @@
 // A stamp tells the runtime what a function is made of. It is a private field, so the program cannot see it.
+import { ask } from './asking.js';
 import type { Cell } from './cells.js';
 import type { UnitSource } from './unit.js';
 
@@ -50,5 +51,10 @@ export function stamp<Target extends object>(target: Target, origin: Origin): Ta
 }
 
 export function originOf(value: unknown): Origin | undefined {
-  return typeof value === 'function' ? Stamp.read(value) : undefined;
+  if (typeof value !== 'function') return undefined;
+  const stamped = Stamp.read(value);
+  if (stamped) return stamped;
+  const answer = ask(value as AnyFunction) as Describe | undefined;
+  if (answer) stamp(value, answer);
+  return answer;
 }

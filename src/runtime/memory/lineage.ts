@@ -1,6 +1,7 @@
 // What an object's prototype chain says about it: which built-in it is at heart, or why it cannot be replicated.
+import { EventEmitter } from 'node:events';
 import { builtinPath } from '../code/builtins.js';
-import { functionAddress } from '../code/foreign.js';
+import { codeAddress } from '../code/foreign.js';
 import { originOf } from '../code/stamp.js';
 import { isBuiltinModule } from '../platform/modules.js';
 import { Kind } from './entry.js';
@@ -50,15 +51,22 @@ function trace(prototype: object): Lineage {
 function travels(prototype: object, owner: unknown, heart: Kind): boolean {
   if (originOf(owner)) return true;
   if (typeof owner !== 'function' || owner.prototype !== prototype) {
+    const address = codeAddress(prototype);
+    if (address) return !isBuiltinModule(address.module);
     // Iterators and generators have no constructor, but a tag.
     return !Object.hasOwn(prototype, Symbol.toStringTag);
   }
   const stateless = heart === Kind.Error || heart === Kind.View;
   if (builtinPath(owner)) return stateless && builtinPath(prototype) !== undefined;
-  const address = functionAddress(owner);
+  const address = codeAddress(owner);
   if (!address) return false;
-  // Node's classes keep their state out of reach, and so does any uncompiled class with private members.
-  return isBuiltinModule(address.module) ? stateless : !/\.#\w/.test(Function.prototype.toString.call(owner));
+  // Node's classes keep their state out of reach, and so does any uncompiled class with private members. An emitter
+  // has only its listeners, and the oldest kind of stream adds nothing to that.
+  const isEmitter =
+    owner === EventEmitter || (owner.name === 'Stream' && Reflect.getPrototypeOf(owner) === EventEmitter);
+  return isBuiltinModule(address.module)
+    ? stateless || isEmitter
+    : !/\.#\w/.test(Function.prototype.toString.call(owner));
 }
 
 function article(name: unknown): string {

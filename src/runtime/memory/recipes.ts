@@ -13,13 +13,21 @@
 //   Unit           JSON
 //   Symbol         description, whether it is registered
 //   Builtin        path as JSON
-//   Foreign        address as JSON
+//   Foreign        address as JSON, and for a namespace the cells of its exports
 //   Unavailable    reason, what, whether it can be called
 import { types } from 'node:util';
 import { builtinAt, builtinPath } from '../code/builtins.js';
 import { Cell, GlobalCell, ReplicaCell, ReplicaGlobal } from '../code/cells.js';
 import { brandsOf, classFacts, compiledOwner, revive, type Reviver } from '../code/classes.js';
-import { functionAddress, objectAddress, valueAt, type Address } from '../code/foreign.js';
+import {
+  codeAddress,
+  constructedAddress,
+  knownAddress,
+  objectAddress,
+  valueAt,
+  type Address,
+} from '../code/foreign.js';
+import { cellsOf, makeNamespace } from '../code/namespaces.js';
 import { originOf, stamp, type AnyFunction, type Capture, type Describe } from '../code/stamp.js';
 import { unitOf, type UnitSource } from '../code/unit.js';
 import type { Obstacle } from '../errors.js';
@@ -57,7 +65,7 @@ function functionRecipe(value: AnyFunction): Recipe {
   if (origin)
     return 'owner' in origin ? [Kind.Member, origin.owner, origin.index] : [Kind.Bound, origin.target, ...origin.bound];
   if (unitSources.has(value)) return [Kind.Unit, JSON.stringify(unitOf(value as UnitSource))];
-  const address = functionAddress(value);
+  const address = codeAddress(value) ?? constructedAddress(value);
   if (address) return foreign(address);
   return unavailable('uncompiled', value.name ? `the function \`${value.name}\`` : 'a function', value);
 }
@@ -81,13 +89,17 @@ function objectRecipe(value: object): Recipe {
     const owner = compiledOwner(value);
     if (owner) return [Kind.OwnPrototype, owner];
     const constructor: unknown = Reflect.getOwnPropertyDescriptor(value, 'constructor')!.value;
-    const address =
-      typeof constructor === 'function' && constructor.prototype === value && functionAddress(constructor);
+    const address = typeof constructor === 'function' && constructor.prototype === value && codeAddress(constructor);
     if (address) return foreign({ ...address, path: [...address.path, 'prototype'] });
   }
   const lineage = lineageOf(Reflect.getPrototypeOf(value));
-  const address = objectAddress(value, !('what' in lineage));
+  const address =
+    knownAddress(value) ??
+    objectAddress(value, !('what' in lineage)) ??
+    ('what' in lineage ? constructedAddress(value) : undefined);
   if (address) return foreign(address);
+  if (lineage.kind === Kind.Object && lineage.prototype === null && types.isModuleNamespaceObject(value))
+    return namespaceRecipe(value);
   if ('what' in lineage) return unavailable('thread-bound', lineage.what, value);
 
   const { kind, prototype } = lineage;
@@ -102,6 +114,11 @@ function objectRecipe(value: object): Recipe {
     return unavailable('thread-bound', 'on a resizable ArrayBuffer', value);
   if (view) return [kind, prototype, viewType(view), buffer, view.byteOffset, view.byteLength];
   return [kind, buffer.byteLength, buffer instanceof SharedArrayBuffer];
+}
+
+function namespaceRecipe(namespace: object): Recipe {
+  const names = Object.getOwnPropertyNames(namespace);
+  return [...foreign({ module: 'node:module', root: 'namespace', path: names }), ...cellsOf(namespace, names)];
 }
 
 function isGenuine(kind: Kind, value: object): boolean {
@@ -147,8 +164,10 @@ export function makeShell(reviver: Reviver, recipe: Recipe): unknown {
       return recipe[2] ? Symbol.for(first as string) : Symbol(first as string | undefined);
     case Kind.Builtin:
       return builtinAt(JSON.parse(first as string) as string[]);
-    case Kind.Foreign:
-      return valueAt(JSON.parse(first as string) as Address);
+    case Kind.Foreign: {
+      const address = JSON.parse(first as string) as Address;
+      return address.root === 'namespace' ? makeNamespace(address.path, recipe.slice(2) as Cell[]) : valueAt(address);
+    }
     default: {
       const blank = makeBlank(kind, first as object | null);
       return withPrototype(recipe.length > 2 ? revive(reviver, recipe.slice(2) as AnyFunction[], blank) : blank, first);

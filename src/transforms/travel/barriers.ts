@@ -8,6 +8,7 @@ import {
   isMember,
   isMutator,
   keyOf,
+  mayChangeArgument,
   reflectionOf,
   type Call,
   type Member,
@@ -83,10 +84,18 @@ function writesShared(rewriter: Rewriter, target: t.Node): boolean {
         : childrenOf(target);
     return parts.some((part) => writesShared(rewriter, part));
   }
-  // No other thread has an object that is still being constructed.
-  const constructing =
-    t.isThisExpression(target.object) && t.isClassMethod(rewriter.innermost, { kind: 'constructor' });
-  return !constructing && !isOuterMember(rewriter, target);
+  return !(t.isThisExpression(target.object) && keepsThis(rewriter.innermost)) && !isOuterMember(rewriter, target);
+}
+
+/** Whether the function is a constructor that hands its object to no other code, so that no other thread has it yet. */
+function keepsThis(fn: t.Node | undefined): boolean {
+  const isOfThis = (node: t.Node): boolean => isMember(node) && t.isThisExpression(node.object);
+  const handsOut = (node: t.Node): boolean =>
+    t.isSuper(node) ||
+    (t.isArrowFunctionExpression(node) && someNode(node, t.isThisExpression)) ||
+    ('callee' in node && isOfThis(node.callee)) ||
+    (!isOfThis(node) && childrenOf(node).some((child) => t.isThisExpression(child)));
+  return t.isClassMethod(fn, { kind: 'constructor' }) && !someNode(fn, handsOut);
 }
 
 function followed(result: string | undefined, write: t.Expression, barrier: t.Expression): t.Expression {
@@ -125,8 +134,7 @@ function rewriteMutatingCall(rewriter: Rewriter, call: Call, parent: t.Node, use
   const method = keyOf(callee);
   const [first] = call.arguments;
   const reflective = reflectionOf(callee, facts) === 'writes';
-  // `buffer.copy(target)` is the one method that changes its argument.
-  const changesArgument = reflective || (method === 'copy' && t.isExpression(first));
+  const changesArgument = reflective || mayChangeArgument(method, first);
   const owner = facts.useOf.get(callee.object)?.variable;
   if (
     !changesArgument &&
@@ -135,7 +143,8 @@ function rewriteMutatingCall(rewriter: Rewriter, call: Call, parent: t.Node, use
     return undefined;
   if (!canFollow(call, parent)) return undefined;
   const keyed = changesArgument || keyedMethods.has(method ?? '');
-  if (t.isSuper(callee.object) || (keyed && first && !t.isExpression(first)))
+  const hasReceiver = reflective && method === 'set' && call.arguments.length > 3;
+  if (hasReceiver || t.isSuper(callee.object) || (keyed && first && !t.isExpression(first)))
     return expression`${omp}.unlogged(${rewriter.copy(call)})`;
 
   return rewriter.withTemporaries((take) => {

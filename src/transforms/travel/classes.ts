@@ -1,6 +1,8 @@
 // Classes. One stamps itself in a static block that runs before any other. Its travelling text defines its methods and
 // instance fields and nothing else: the parent and the static members are state, and arrive as any object's does.
 import * as t from '@babel/types';
+import { isMember } from '../../analysis/closures/mutations.js';
+import { childrenOf, someNode } from '../../analysis/variables.js';
 import { expression, field, record, statement, statements, text } from '../syntax.js';
 import { classNameOf } from './mentions.js';
 import type { Rewriter } from './rewriter.js';
@@ -53,7 +55,7 @@ export function rewriteClass(rewriter: Rewriter, node: t.Class): t.Class {
     });
 
     const details = record({
-      privates: privates.length > 0 ? privateTable(privates, shared.names.fixed) : undefined,
+      privates: privates.length > 0 ? privateTable(privates, node, shared.names.fixed) : undefined,
       keys: keys.length > 0 ? t.arrayExpression(keys) : undefined,
     });
     const stamps = statements`${omp}.stampClass(${[t.thisExpression(), describe(rewriter, closure), ...(details.properties.length > 0 ? [details] : [])]});`;
@@ -72,8 +74,17 @@ function isSimple(value: t.Node): boolean {
   return t.isLiteral(value) && !t.isTemplateLiteral(value);
 }
 
+function isUsedAsValue(owner: t.Class, name: string): boolean {
+  const isRead = (node: t.Node): boolean =>
+    isMember(node) && t.isPrivateName(node.property) && node.property.id.name === name;
+  return someNode(owner.body, (parent) =>
+    childrenOf(parent).some((child) => isRead(child) && !('callee' in parent && parent.callee === child)),
+  );
+}
+
 function privateTable(
   privates: (t.ClassPrivateMethod | t.ClassPrivateProperty)[],
+  owner: t.Class,
   { object, value }: Record<'object' | 'value', string>,
 ): t.Expression {
   const members = new Map(privates.map((element) => [element.key.id.name, element]));
@@ -87,6 +98,7 @@ function privateTable(
         `#${name}`,
         record({
           kind: text(`${element.static ? 'static ' : ''}${isField ? 'field' : 'method'}`),
+          escapes: !assignable && isUsedAsValue(owner, name) ? t.booleanLiteral(true) : undefined,
           has: expression`(${object}) => ${t.binaryExpression('in', key(), t.identifier(object))}`,
           get: expression`(${object}) => ${member()}`,
           set: assignable ? expression`(${object}, ${value}) => ${member()} = ${value}` : undefined,

@@ -11,7 +11,14 @@ import { rewriteWrite } from './barriers.js';
 import { rewriteClass } from './classes.js';
 import { cellOf, rewriteMention } from './mentions.js';
 import { rewriteModuleSyntax } from './specifiers.js';
-import { rewriteCall, rewriteObject, stampDeclarations, stampExpression } from './stamps.js';
+import {
+  answerOf,
+  rewriteCall,
+  rewriteObject,
+  rewritePrototypeChange,
+  stampDeclarations,
+  stampExpression,
+} from './stamps.js';
 
 /** What all versions of a module's code share. */
 export interface Shared {
@@ -92,7 +99,7 @@ export class Rewriter {
     const special =
       rewriteModuleSyntax(this, node) ??
       (this.root && (rewriteWrite(this, node, parent, used) ?? rewriteMention(this, node, parent))) ??
-      (t.isCallExpression(node) ? this.call(node) : undefined);
+      (t.isCallExpression(node) ? this.call(node) : rewritePrototypeChange(this, node));
     if (special) return special;
     if (t.isClass(node)) return rewriteClass(this, node);
     if (t.isFunction(node))
@@ -139,7 +146,7 @@ export class Rewriter {
     const params = node.params.map((parameter) => this.visit(parameter, node));
     const { body } = node;
     const list = t.isBlockStatement(body) ? body.body : [Object.assign(t.returnStatement(body), { loc: body.loc })];
-    const rewritten = this.body(node, list, body);
+    const rewritten = [...answerOf(this, node), ...this.body(node, list, body)];
     this.innermost = innermost;
     if (t.isBlockStatement(body)) return { ...node, params, body: { ...body, body: rewritten } };
     return {

@@ -15,9 +15,19 @@ export function describe(rewriter: Rewriter, { index, captures }: Closure): t.Ex
   );
 }
 
-function traveller({ facts }: Rewriter, node: t.Node | null | undefined): Closure | undefined {
+/** The first statement of a closure that describes itself when asked. The root of a text is stamped by the runtime. */
+export function answerOf(rewriter: Rewriter, node: t.Function): t.Statement[] {
+  const closure = rewriter.facts.closures.get(node);
+  if (!closure?.askable || closure === rewriter.root) return [];
+  const first = node.params[0] as t.Identifier | undefined;
+  const asking = expression`${rewriter.omp}.ompcAsking`;
+  const test = first ? expression`${first.name} === void 0 && ${asking}` : asking;
+  return [t.ifStatement(test, t.returnStatement(describe(rewriter, closure)))];
+}
+
+function needingStamp({ facts }: Rewriter, node: t.Node | null | undefined): Closure | undefined {
   const closure = node ? facts.closures.get(node) : undefined;
-  return closure?.index === undefined ? undefined : closure;
+  return closure?.index === undefined || closure.askable ? undefined : closure;
 }
 
 function stamp(rewriter: Rewriter, target: t.Expression | string, closure: Closure): t.Expression {
@@ -54,10 +64,13 @@ export function stampExpression(
   original: t.FunctionExpression | t.ArrowFunctionExpression,
   fn: t.Expression,
 ): t.Expression {
-  const closure = traveller(rewriter, original);
+  const closure = rewriter.facts.closures.get(original);
   if (!closure || rewriter.stampedLater.has(original)) return fn;
   const name = t.isFunctionExpression(original) && original.id ? undefined : inferredName(closure);
-  return stamp(rewriter, name === undefined ? fn : viaObject(field(name, fn)), closure);
+  const named = (): t.Expression => (name === undefined ? fn : viaObject(field(name, fn)));
+  if (needingStamp(rewriter, original)) return stamp(rewriter, named(), closure);
+  // Travelling text may have turned the variable that named the function into a cell.
+  return rewriter.root && closure.path.key === 'right' ? named() : fn;
 }
 
 /** Rewrites a list of statements. Function declarations are stamped first, as they can be called from the start. */
@@ -74,20 +87,21 @@ export function stampDeclarations(
       t.isVariableDeclaration(declaration) && declaration.declarations.length === 1
         ? declaration.declarations[0]
         : undefined;
-    const constant = only && t.isIdentifier(only.id) && t.isFunction(only.init) && traveller(rewriter, only.init);
+    const constant = only && t.isIdentifier(only.id) && t.isFunction(only.init) && needingStamp(rewriter, only.init);
     if (constant) {
       rewriter.stampedLater.add(only.init!);
       return [rewrite(original), t.expressionStatement(stamp(rewriter, (only.id as t.Identifier).name, constant))];
     }
 
     const result = rewrite(original);
-    const closure = t.isFunctionDeclaration(declaration) && traveller(rewriter, declaration);
+    // Of two declarations with one name, the later wins.
+    if (t.isFunctionDeclaration(declaration) && declaration.id) hoisted.delete(declaration.id.name);
+    const closure = t.isFunctionDeclaration(declaration) && needingStamp(rewriter, declaration);
     if (!closure) return result;
     const name = declaration.id?.name ?? rewriter.shared.names.fresh('default');
     if (!declaration.id)
       ((result as t.ExportDefaultDeclaration).declaration as t.FunctionDeclaration).id = t.identifier(name);
     const target = declaration.id ? name : expression`${rewriter.omp}.named(${name}, 'default')`;
-    // Of two declarations with one name, the later wins.
     hoisted.set(name, statement`${stamp(rewriter, target, closure)};`);
     return result;
   });
@@ -103,7 +117,7 @@ export function rewriteObject(rewriter: Rewriter, node: t.ObjectExpression): t.E
       const method = t.isObjectMethod(property);
       const anonymous =
         !method && property.computed && t.isFunction(property.value) && !('id' in property.value && property.value.id);
-      const closure = traveller(rewriter, method ? property : anonymous ? property.value : undefined);
+      const closure = needingStamp(rewriter, method ? property : anonymous ? property.value : undefined);
       if (!closure) return rewriter.visit(property, node);
 
       const saved = property.computed ? take() : undefined;
@@ -136,6 +150,12 @@ export function rewriteObject(rewriter: Rewriter, node: t.ObjectExpression): t.E
     });
     return accessors.reduce<t.Expression>((object, stampAccessor) => stampAccessor(object), { ...node, properties });
   });
+}
+
+/** Plain code has no barriers, but must say when it changes a prototype. */
+export function rewritePrototypeChange(rewriter: Rewriter, node: t.Node): t.Expression | undefined {
+  const changes = t.isAssignmentExpression(node) && isMember(node.left) && keyOf(node.left) === '__proto__';
+  return changes ? expression`${rewriter.omp}.reshaped(${rewriter.copy(node)})` : undefined;
 }
 
 /** The calls that the runtime must hear of in every version. */
