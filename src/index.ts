@@ -3,6 +3,7 @@ import { findAllocations } from './analysis/allocation/index.js';
 import { analyseClosures } from './analysis/closures/index.js';
 import { analyseConstructs } from './analysis/constructs/index.js';
 import { findFrames } from './analysis/frames.js';
+import type { Generated } from './analysis/generated.js';
 import { relativeImportsOfRegions } from './analysis/imports.js';
 import { generate } from './babel.js';
 import { Reporter, type Diagnostic } from './diagnostics/diagnostic.js';
@@ -53,25 +54,25 @@ export function compile(source: string, options: CompileOptions = {}): CompileRe
   if (directives.size === 0 && COMPILED.test(source)) return result(source, null);
 
   const names = new Names(ast);
-  const lowering = new Lowering(file, names);
-  if (directives.size > 0) lowerDirectives(parsed, lowering, options, reporter);
+  const generated = lower(parsed, new Lowering(file, names), options, reporter);
   if (reporter.failed) return result(null, null);
 
-  const { generated } = lowering;
   if (generated.regions.size > 0) outlineRegions(ast.program, findFrames(ast, generated), generated, names);
   const program = makeTravel(analyseClosures(ast, generated), { file, names, generated, rewriteImport });
   const { code, map } = generate(program, { sourceMaps: sourceMap, sourceFileName: file, compact: false }, source);
   return result(`${code}\n`, map);
 }
 
-function lowerDirectives(
+/** Each pass analyses the tree afresh and keeps nothing else, as the facts of a large file take much memory. */
+function lower(
   parsed: ParsedSource,
   lowering: Lowering,
   { isCompiled }: CompileOptions,
   reporter: Reporter,
-): void {
+): Generated {
+  if (parsed.directives.size === 0) return lowering.generated;
   const module = analyseConstructs(parsed, reporter);
-  if (reporter.failed) return;
+  if (reporter.failed) return lowering.generated;
   const allocations = findAllocations(module.program, parsed.directives);
   for (const name of allocations.unseen) reporter.warn(name, variableProblems.unseenAllocation(name.name));
   for (const [specifier, node] of relativeImportsOfRegions(module)) {
@@ -79,4 +80,5 @@ function lowerDirectives(
   }
   shareAllocations(allocations, lowering.omp);
   lowerConstructs(module, lowering);
+  return lowering.generated;
 }

@@ -28,6 +28,9 @@ export interface Located {
   loc?: { start: Position; end: Position } | null | undefined;
 }
 
+/** Nobody reads more, and each costs a pass over the source. */
+const MAX_DIAGNOSTICS = 50;
+
 /** Collects the diagnostics of one file. A pass reports all that it finds, and no later pass runs after an error. */
 export class Reporter {
   readonly diagnostics: Diagnostic[] = [];
@@ -50,6 +53,7 @@ export class Reporter {
   }
 
   private add(severity: Diagnostic['severity'], { loc }: Located, problem: Problem): void {
+    if (this.diagnostics.length >= MAX_DIAGNOSTICS && (severity === 'warning' || this.failed)) return;
     const { line, column } = loc?.start ?? { line: 1, column: 0 };
     const start = { line, column: column + 1 };
     const end = loc?.end.line === line ? { line, column: loc.end.column + 1 } : start;

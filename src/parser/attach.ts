@@ -7,7 +7,6 @@ import type { Directive } from './directive.js';
 import { type Locate, placed } from './fragment.js';
 import type { ReadPragma } from './grammar.js';
 import { childrenOf } from './limits.js';
-import { MAX_DIAGNOSTICS } from './pragmas.js';
 import { groupSections } from './sections.js';
 
 export interface Attachment {
@@ -39,7 +38,7 @@ export function attach(
   for (const block of state.openSections) state.refuse(state.directives.get(block)!, placementProblems.straySection());
 
   const bySource = (a: Directive, b: Directive): number => a.loc.start.index - b.loc.start.index;
-  for (const directive of [...faults.keys()].sort(bySource).slice(0, MAX_DIAGNOSTICS)) {
+  for (const directive of [...faults.keys()].sort(bySource)) {
     reporter.error(directive, faults.get(directive)!);
   }
   return new Map([...state.directives].sort(([, a], [, b]) => bySource(a, b)));

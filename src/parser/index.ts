@@ -10,7 +10,7 @@ import { locator, PragmaError } from './fragment.js';
 import { type ReadPragma, readPragma } from './grammar.js';
 import { languageOf } from './language.js';
 import { findTooDeep, MAX_DEPTH, MAX_SOURCE_LENGTH } from './limits.js';
-import { findPragmas, MAX_DIAGNOSTICS, type Pragma } from './pragmas.js';
+import { findPragmas, type Pragma } from './pragmas.js';
 import { checkSectionScopes } from './sections.js';
 import { strip } from './strip.js';
 import { parseFile } from './syntax.js';
@@ -51,7 +51,6 @@ function readPragmas(pragmas: Pragma[], syntax: ParserOptions, reporter: Reporte
     } catch (error) {
       if (!(error instanceof PragmaError)) throw error;
       reporter.error(error, error.problem);
-      if (reporter.diagnostics.length >= MAX_DIAGNOSTICS) break;
     }
   }
   return read;

@@ -31,8 +31,6 @@ const SENTINEL = /^(#\s*pragma\s+)?omp(?=\s|\\|$)/i;
 /** Other tools' spellings, and slips of the hand. */
 const WRONG_SENTINEL = /^(?:#?\s*pr[agm]{3,4}\s+(?:omp\b)?|[#@!$]*\s*(?:omp|opm|mop|0mp|ompp|omps)\s*[-:,._]?)\s*/i;
 const LOOP = /(?:[\w$]+\s*:\s*)?for\b/y;
-/** Further code frames say no more than the first ones do, and each costs a pass over the source. */
-export const MAX_DIAGNOSTICS = 50;
 
 export function findPragmas(source: string, comments: t.Comment[], locate: Locate, reporter: Reporter): Pragma[] {
   const lines = comments.flatMap(linesOf);
@@ -40,12 +38,6 @@ export function findPragmas(source: string, comments: t.Comment[], locate: Locat
   const trailing = trailingComments(source, comments);
   const pragmas: Pragma[] = [];
   const at = ({ start, text }: Line): Fragment => new Fragment(text, start, locate);
-  const warn: Reporter['warn'] = (place, problem) => {
-    if (reporter.diagnostics.length < MAX_DIAGNOSTICS) reporter.warn(place, problem);
-  };
-  const error: Reporter['error'] = (place, problem) => {
-    if (reporter.diagnostics.length < MAX_DIAGNOSTICS || !reporter.failed) reporter.error(place, problem);
-  };
   const adjoins = (line: Line, below: Line | undefined): below is Line =>
     below?.number === line.number + 1 && next.get(below.comment) === next.get(line.comment);
 
@@ -57,12 +49,12 @@ export function findPragmas(source: string, comments: t.Comment[], locate: Locat
     const text = withoutRemark(line.text).slice(wrong.length).trim();
 
     if (!line.opens && pragmas.at(-1)?.comments.at(-1) !== line.comment) {
-      if (sentinel && readsAsDirective(text)) warn(at(line), pragmaProblems.buriedPragma());
+      if (sentinel && readsAsDirective(text)) reporter.warn(at(line), pragmaProblems.buriedPragma());
       continue;
     }
     if (!sentinel) {
-      if (readsAsDirective(text)) error(at(line), pragmaProblems.wrongSentinel(wrong.trim(), text));
-      else if (/^omp[:,]/i.test(line.text)) warn(at(line), pragmaProblems.prose());
+      if (readsAsDirective(text)) reporter.error(at(line), pragmaProblems.wrongSentinel(wrong.trim(), text));
+      else if (/^omp[:,]/i.test(line.text)) reporter.warn(at(line), pragmaProblems.prose());
       continue;
     }
 
@@ -72,9 +64,9 @@ export function findPragmas(source: string, comments: t.Comment[], locate: Locat
       const marked = last.text.endsWith('\\') || withoutRemark(last.text).endsWith('\\');
       if (below?.comment === last.comment ? marked || !SENTINEL.test(below.text) : marked && adjoins(last, below))
         continue;
-      if (marked) error(at(last), pragmaProblems.danglingContinuation());
+      if (marked) reporter.error(at(last), pragmaProblems.danglingContinuation());
       else if (adjoins(last, below) && readsAsClauses(below.text))
-        warn(at(below), pragmaProblems.missingContinuation());
+        reporter.warn(at(below), pragmaProblems.missingContinuation());
       break;
     }
 
@@ -82,7 +74,7 @@ export function findPragmas(source: string, comments: t.Comment[], locate: Locat
     const { comment } = parts.at(-1)!;
     LOOP.lastIndex = next.get(comment)!;
     if (sentinel[1] === undefined && isProse(body.text, LOOP.test(source))) {
-      warn(at(line), pragmaProblems.prose());
+      reporter.warn(at(line), pragmaProblems.prose());
       continue;
     }
     pragmas.push({

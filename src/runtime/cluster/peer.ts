@@ -116,11 +116,11 @@ export class Peer {
       case 'fork':
         this.exchange.extents = message.extents;
         tokens.clear();
-        control.open(region, message.job);
+        control.open(region, { ...message.job, horizon: this.log.head });
         for (let local = 0; local < message.job.count; local++) control.assign(local);
         return;
       case 'proceed':
-        return void control.advance(Word.Generation);
+        return control.completeBarrier(this.log.head);
       case 'turn':
         return control.setTurn(message.turn);
       case 'grant':

@@ -20,7 +20,7 @@ import type { CaptureTwin } from './twins/captures.js';
 import type { ElementTwin } from './twins/elements.js';
 
 /** A sweep happens when this many bytes have been shared since the last, or half as many as survived it. */
-const SWEEP_BYTES = 32 << 20;
+const SWEEP_BYTES = 16 << 20;
 const BYTES_PER_SLOT = 48;
 /** Shadows cost microseconds each to make, so beyond the first few, small buffers are copied to each replica instead. */
 const SMALL_BUFFER = 4096;

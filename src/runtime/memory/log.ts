@@ -90,21 +90,26 @@ export class Log {
     if (Math.floor(head / BACKLOG) !== Math.floor((head + length) / BACKLOG)) this.onBacklog();
   }
 
-  /** Gives `read` the records that this reader has not seen, if any: from the reader's position up to `end`. */
-  read(read: (input: Reader, end: number) => void): void {
+  /** Where the next record will go. Unguarded, so only exact while nobody appends. */
+  get head(): number {
+    return this.positions[HEAD]!;
+  }
+
+  /** Gives `read` the records before position `horizon` that this reader has not seen, if any. */
+  read(read: (input: Reader, length: number) => void, horizon = Infinity): void {
     if (Atomics.load(this.words, VERSION) === this.seenVersion) return;
     const { positions } = this;
     latch(this.words, LATCH);
     const start = positions[CURSORS + this.reader]! - positions[BASE]!;
-    const length = positions[HEAD]! - positions[CURSORS + this.reader]!;
+    const length = Math.max(0, Math.min(horizon, positions[HEAD]!) - positions[CURSORS + this.reader]!);
     // A little is copied out, and a lot is read where it lies.
     const inPlace = length > this.inbox.length;
     try {
       this.reach(start + length);
       if (inPlace) Atomics.add(this.words, PINS, 1);
       else copyBytes(this.data, start, this.inbox, 0, length);
-      positions[CURSORS + this.reader] = positions[HEAD]!;
-      this.seenVersion = this.words[VERSION]!;
+      positions[CURSORS + this.reader]! += length;
+      if (positions[CURSORS + this.reader] === positions[HEAD]) this.seenVersion = this.words[VERSION]!;
     } finally {
       unlatch(this.words, LATCH);
     }

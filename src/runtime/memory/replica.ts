@@ -50,6 +50,7 @@ export abstract class Replica extends Heap {
   private readonly input = new Decoder(this);
   /** A logical clock: later than that of every record seen. */
   private clock = 0;
+  private pendingClock = 0;
   private header = 0;
 
   constructor(
@@ -74,10 +75,11 @@ export abstract class Replica extends Heap {
     const { out } = this;
     out.length = 0;
     out.operations = 0;
-    out.stamp = (this.clock + 1) * AUTHORS + this.author;
+    this.pendingClock = type === RecordType.Changes ? this.clock + 1 : this.clock;
+    out.stamp = this.pendingClock * AUTHORS + this.author;
     out.int(0);
     out.count(this.author);
-    out.count(this.clock + 1);
+    out.count(this.pendingClock);
     out.byte(type);
     this.header = out.length;
     return out;
@@ -90,7 +92,7 @@ export abstract class Replica extends Heap {
   }
 
   protected publish(out: Encoder): void {
-    this.clock++;
+    this.clock = this.pendingClock;
     out.setInt(0, out.length);
     this.log.append(out.storage, out.length);
     if (out.storage.length > 1 << 20) this.out = new Encoder(this, out.checked);
@@ -117,8 +119,12 @@ export abstract class Replica extends Heap {
     this.publish(out);
   }
 
-  acquire(): void {
-    this.log.read(this.applyRecords);
+  /**
+   * A fork or a barrier has a horizon: the end of the log at that moment. A thread that wakes late must not read on,
+   * or whether a race is noticed, and the order of keys, would depend on timing.
+   */
+  acquire(horizon?: number): void {
+    this.log.read(this.applyRecords, horizon);
   }
 
   private readonly applyRecords = (reader: Reader, length: number): void => {

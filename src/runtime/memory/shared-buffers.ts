@@ -3,14 +3,24 @@
 /** Below this, copying an array for each region costs less than giving it shared memory. */
 const WORTH_SHARING = 1024;
 
+/** Larger than any block that glibc recycles. A recycled one would have to be cleared, and so take real memory. */
+const LUMP = 40 << 20;
+/** How much a byte of shared memory counts. More makes collections come sooner. */
+const DENSITY = 2;
+
 const ballast = new WeakMap<SharedArrayBuffer, ArrayBuffer>();
+let unweighed = 0;
 
 /**
- * V8 does not count shared memory towards a collection, so dead buffers would pile up. An ordinary buffer of the same
- * size, alive for just as long, is counted, and takes no memory as it is never touched. Every thread needs its own.
+ * V8 does not count shared memory towards a collection, so dead buffers would pile up. An ordinary buffer that lives
+ * just as long is counted, and takes no memory as it is never touched. Every thread needs its own.
  */
 export function weigh(buffer: SharedArrayBuffer): SharedArrayBuffer {
-  if (buffer.byteLength >= WORTH_SHARING) ballast.set(buffer, new ArrayBuffer(buffer.byteLength));
+  unweighed += DENSITY * buffer.byteLength;
+  if (unweighed >= LUMP) {
+    ballast.set(buffer, new ArrayBuffer(Math.min(unweighed, 2 ** 30)));
+    unweighed = 0;
+  }
   return buffer;
 }
 

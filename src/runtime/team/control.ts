@@ -32,6 +32,8 @@ export const enum Word {
 
 /** Indices into `numbers`, which overlays `words`. */
 export const enum Num {
+  /** The end of the log when the last barrier completed. */
+  Horizon = 17,
   TicketStage = 34,
   Tickets = 35,
   FailureStage = 44,
@@ -81,6 +83,8 @@ export interface Job {
   dynamic: number;
   scheduleKind: number;
   scheduleChunk: number;
+  /** The end of this node's log at the fork. */
+  horizon: number;
 }
 
 /** Why the service thread ended a region. */
@@ -130,6 +134,7 @@ export class Control {
     this.setJob(9, job.dynamic);
     this.setJob(10, job.scheduleKind);
     this.setJob(11, job.scheduleChunk);
+    this.setJob(12, job.horizon);
   }
 
   private setJob(field: number, value: number): void {
@@ -152,6 +157,7 @@ export class Control {
       dynamic: field(9) | 0,
       scheduleKind: field(10) | 0,
       scheduleChunk: field(11),
+      horizon: field(12),
     };
   }
 
@@ -182,6 +188,11 @@ export class Control {
     const value = Atomics.add(this.words, index, by) + by;
     wake(this.words, index);
     return value;
+  }
+
+  completeBarrier(horizon: number): void {
+    this.numbers[Num.Horizon] = horizon;
+    this.advance(Word.Generation);
   }
 
   setTurn(turn: number): void {

@@ -11,7 +11,7 @@ import type { CaptureTwin } from '../memory/twins/captures.js';
 import type { Barriers } from '../memory/write-log.js';
 import { realm, scheduleKinds, type Controls, type Level } from '../realm.js';
 import type { Recorder } from '../recorder.js';
-import { Control, Word, type Failure, type Job } from './control.js';
+import { Control, Num, Word, type Failure, type Job } from './control.js';
 import { LockTable } from './lock-table.js';
 import { Locks } from './locks.js';
 import { Subject } from './mail.js';
@@ -114,7 +114,7 @@ export class Member extends Team {
   run(job: Job): void {
     const { replica } = this;
     const start = this.host.recorder.now();
-    replica.acquire();
+    replica.acquire(job.horizon);
     const region = replica.entry(job.region).target as (frame: unknown) => void;
     const frame = replica.entry(job.frame).target;
     this.site = (replica.entry(job.region).contents as CaptureTwin).code.region!;
@@ -190,9 +190,9 @@ export class Member extends Team {
     this.replica.release(thorough);
   }
 
-  acquire(): void {
+  acquire(horizon?: number): void {
     const { replica } = this;
-    replica.acquire();
+    replica.acquire(horizon);
     replica.resume();
     this.hooks.attend();
     if (replica.raced && !this.control.failed) this.fail(undefined);
@@ -232,12 +232,12 @@ export class Member extends Team {
     if (Atomics.add(words, Word.Arrived, 1) + 1 === this.neighbours) {
       words[Word.Arrived] = 0;
       if (this.clustered) waiter.post({ type: 'barrier' });
-      else control.advance(Word.Generation);
+      else control.completeBarrier(this.replica.log.head);
     }
     while (Atomics.load(words, Word.Generation) === generation) {
       waiter.wait(words, Word.Generation, generation, 'waits at the barrier', site, this.checkAtBarrier);
     }
-    this.acquire();
+    this.acquire(control.numbers[Num.Horizon]);
     if (this.replica.raced) throw unwinding;
   }
 

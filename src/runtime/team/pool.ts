@@ -127,6 +127,7 @@ export class Pool {
       dynamic: controlVariable('dynamic') ? 1 : 0,
       scheduleKind: scheduleKinds.indexOf(schedule.kind),
       scheduleChunk: schedule.chunk,
+      horizon: home.log.head,
     };
     this.regions = (this.regions + 1) | 0;
     member.begin(this.regions, job);

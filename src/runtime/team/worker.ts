@@ -4,7 +4,7 @@ import { installRuntime } from '../api.js';
 import { errors } from '../errors.js';
 import { weigh } from '../memory/shared-buffers.js';
 import { onAsynchronousWork } from '../platform/asynchrony.js';
-import { sleep, spin } from '../platform/futex.js';
+import { pause, sleep, spin } from '../platform/futex.js';
 import { redirectOutput, writeWhole } from '../platform/output.js';
 import { realm } from '../realm.js';
 import { Recorder } from '../recorder.js';
@@ -30,7 +30,7 @@ export function runWorker(place: Place, local: number, buffers: MessagePort): ne
     waiter.post({ type: 'exit', code: Number(code ?? process.exitCode ?? 0) });
     member.fail(undefined);
     // The program ends here, so not even a `finally` block may run.
-    for (;;) sleep(words, Word.Exiting, words[Word.Exiting]!, Infinity);
+    for (;;) pause(Infinity);
   };
   redirectOutput(environment.terminals, (descriptor, bytes) => {
     if (node === 0) writeWhole(words, Word.Output, descriptor, bytes);
@@ -47,7 +47,9 @@ export function runWorker(place: Place, local: number, buffers: MessagePort): ne
     rung = Atomics.load(words, own + Own.Doorbell);
     const assigned = Atomics.load(words, own + Own.Assigned);
     if (assigned === region) {
-      member.replica.acquire();
+      // If a region has begun meanwhile, its horizon applies.
+      const { head } = member.replica.log;
+      if (Atomics.load(words, own + Own.Assigned) === region) member.replica.acquire(head);
       continue;
     }
     const { job } = control;

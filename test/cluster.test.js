@@ -1,0 +1,169 @@
+// Nodes as local processes: admission, faults and traffic.
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { frameReader } from '../src/runtime/transport/frames.ts';
+import { admit } from '../src/runtime/transport/loopback.ts';
+import { bin, run, scratchFile, start } from './harness.js';
+
+const threeNodes = { OMPC_NODES: '3', OMP_NUM_THREADS: '1' };
+const IMPORTS = `import * as omp from 'ompc/omp';`;
+
+function isAlive(pid) {
+  try {
+    return !/^\d+ \(.*\) Z/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
+
+test('only a connection that starts with the token is admitted', async () => {
+  const token = randomBytes(32);
+  const admitted = [];
+  const server = createServer((socket) => admit(socket, token, (node) => (admitted.push(node), socket.end())));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const greet = (bytes) =>
+    once(
+      connect(server.address().port, '127.0.0.1')
+        .end(bytes)
+        .resume()
+        .on('error', () => {}),
+      'close',
+    );
+
+  await greet(Buffer.concat([randomBytes(32), Buffer.from([1, 0, 0, 0])]));
+  await greet(token.subarray(0, 20));
+  await greet(Buffer.concat([token, Buffer.from([2, 0, 0, 0])]));
+  server.close();
+  expect(admitted).toEqual([2]);
+});
+
+test('frames arrive whole however the stream is cut', () => {
+  const property = fc.property(
+    fc.array(fc.uint8Array({ maxLength: 40 })),
+    fc.integer({ min: 1, max: 50 }),
+    (frames, cut) => {
+      const stream = Buffer.concat(
+        frames.flatMap((frame) => [Buffer.from(Uint32Array.of(frame.length).buffer), frame]),
+      );
+      const received = [];
+      const feed = frameReader((bytes) => received.push(new Uint8Array(bytes)));
+      for (let at = 0; at < stream.length; at += cut) feed(stream.subarray(at, at + cut));
+      expect(received).toEqual(frames);
+    },
+  );
+  fc.assert(property, { seed: 1 });
+});
+
+test('each node is a process of its own, and none outlives the program', async () => {
+  const source = `${IMPORTS}
+  const pids = new Int32Array(6);
+  // omp parallel
+  pids[omp.omp_get_thread_num()] = process.pid;
+  console.log(pids.join());`;
+  const { stdout, stats } = await run(scratchFile('in.mjs', source), { OMPC_NODES: '3', OMP_NUM_THREADS: '2' });
+  const pids = stdout.trim().split(',');
+  expect(pids.map((pid) => pids.indexOf(pid))).toEqual([0, 0, 2, 2, 4, 4]);
+  expect(stats).toMatchObject({ nodes: 3, regions: [{ calls: 1, threads: 6, strategy: 'ipi', simd: false }] });
+  await expect.poll(() => pids.some(isAlive), { timeout: 60_000 }).toBe(false);
+});
+
+test('a node that is killed ends the region with an error that names it', async () => {
+  const source = `${IMPORTS}
+  // omp parallel
+  {
+    if (omp.omp_get_thread_num() === 2) process.kill(process.pid, 'SIGKILL');
+    // omp barrier
+  }
+  console.log('after');`;
+  const { status, stdout, stderr } = await run(scratchFile('in.mjs', source), threeNodes);
+  expect({ status, stdout }).toEqual({ status: 1, stdout: '' });
+  expect(stderr).toContain('OMP540: node 2 was killed by SIGKILL');
+});
+
+test('when node 0 is killed, nodes that are still computing end too', async () => {
+  const source = `${IMPORTS}
+  // omp parallel
+  {
+    if (omp.omp_get_thread_num() === 1) console.log(process.pid);
+    for (;;);
+  }`;
+  const { child, result } = start([bin, 'run', scratchFile('in.mjs', source)], {
+    OMPC_NODES: '2',
+    OMP_NUM_THREADS: '1',
+  });
+  const [pid] = await once(child.stdout, 'data');
+  child.kill('SIGKILL');
+  await result;
+  await expect.poll(() => isAlive(Number(pid)), { timeout: 60_000 }).toBe(false);
+});
+
+test('locks, atomics and ordered blocks carry data between three nodes', async () => {
+  const source = `${IMPORTS}
+  const bins = new Int32Array(4), order = [];
+  const locks = Array.from({ length: 4 }, () => omp.omp_init_lock());
+  const own = Array.from({ length: 3 }, () => omp.omp_init_lock());
+  let tickets = 0, free = 0, taken = 0;
+  // omp parallel
+  {
+    const me = omp.omp_get_thread_num();
+    // omp for ordered schedule(static, 2)
+    for (let i = 0; i < 300; i++) {
+      omp.omp_set_lock(locks[i % 4]);
+      bins[i % 4] += i;
+      omp.omp_unset_lock(locks[i % 4]);
+      // omp atomic
+      tickets++;
+      // omp ordered
+      order.push(i);
+    }
+    if (omp.omp_test_lock(own[me])) {
+      // omp atomic
+      free++;
+    }
+    // omp barrier
+    if (!omp.omp_test_lock(own[(me + 1) % 3])) {
+      // omp atomic
+      taken++;
+    }
+    // omp barrier
+    omp.omp_unset_lock(own[me]);
+  }
+  console.log(bins.join(), tickets, order.every((value, i) => value === i), free, taken);`;
+  const { stdout, stderr } = await run(scratchFile('in.mjs', source), threeNodes);
+  expect(stdout, stderr).toBe('11100,11175,11250,11325 300 true 3 3\n');
+});
+
+test('only what has changed is sent', async () => {
+  const source = `
+  const table = new Float64Array(100_000).fill(1.5), points = Array.from({ length: 5000 }, (_, x) => ({ x }));
+  for (let call = 0; call < Number(process.argv[2]); call++) {
+    table[call] = points[call].x = -1;
+    let sum = 0;
+    // omp parallel for reduction(+: sum)
+    for (let i = 0; i < points.length; i++) sum += points[i].x + table[i];
+  }`;
+  const file = scratchFile('in.mjs', source);
+  const env = { OMPC_NODES: '2', OMP_NUM_THREADS: '1' };
+  const [first, many] = [(await run(file, env, ['1'])).stats, (await run(file, env, ['11'])).stats];
+  expect(first.bytes).toBeGreaterThan(800_000);
+  expect(many.messages - first.messages).toBe(20);
+  expect(many.bytes - first.bytes).toBeLessThan(10 * 1000);
+});
+
+test('an array larger than a packet arrives whole', async () => {
+  const source = `
+  const values = new Int32Array(12_000_000).map((_, i) => i + 1);
+  // omp parallel for
+  for (let i = 0; i < values.length; i++) values[i] = -values[i];
+  console.log(values.every((value, i) => value === -i - 1));`;
+  expect((await run(scratchFile('in.mjs', source), threeNodes)).stdout).toBe('true\n');
+});
+
+test('Atomics are refused, as they would act on one node only', async () => {
+  const source = `const count = new Int32Array(1);\n// omp parallel\nAtomics.add(count, 0, 1);`;
+  expect((await run(scratchFile('in.mjs', source), threeNodes)).stderr).toContain('OMP525');
+});
