@@ -223,14 +223,15 @@ export class Runtime {
     stampClass(this, owner, describe, details);
   }
 
-  stampAccessor<Target extends object>(
+  /** Stamps a member of an object literal, unless a later one with the same key has taken its place. */
+  stampMember<Target extends object>(
     object: Target,
     key: PropertyKey,
-    kind: 'get' | 'set',
-    describe: Describe,
+    kind: 'get' | 'set' | 'method',
+    describe: (home: Target) => ReturnType<Describe>,
   ): Target {
-    const accessor = Reflect.getOwnPropertyDescriptor(object, key)?.[kind];
-    if (accessor && !originOf(accessor)) stamp(accessor, describe);
+    const member: unknown = Reflect.getOwnPropertyDescriptor(object, key)?.[kind === 'method' ? 'value' : kind];
+    if (typeof member === 'function' && !originOf(member)) stamp(member, () => describe(object));
     return object;
   }
 
@@ -250,14 +251,25 @@ export class Runtime {
     return target.bind === Function.prototype.bind ? bind(target as AnyFunction, bound) : target.bind(...bound);
   }
 
+  /** `target.bind(receiver)`, in a form that V8 can inline. */
+  bindThis(target: Parameters<Runtime['bind']>[0], receiver: unknown): unknown {
+    if (target.bind !== Function.prototype.bind) return target.bind(receiver);
+    return stamp(target.bind(receiver) as AnyFunction, { target: target as AnyFunction, bound: [receiver] });
+  }
+
+  /** `target?.bind`, ready to be called. */
+  binder(target: Parameters<Runtime['bind']>[0] | null | undefined): AnyFunction | undefined {
+    return target === null || target === undefined ? undefined : (...bound) => this.bind(target, ...bound);
+  }
+
   /** The table through which code outside a class's text reaches its private members. */
   privates(owner: unknown): unknown {
     return classFacts(owner)!.members.at(-1);
   }
 
   /** `object?.#member` */
-  optional(member: PrivateMember, object: object | null | undefined): unknown {
-    return object === null || object === undefined ? undefined : member.get(object);
+  optionalPlace(member: PrivateMember, object: object | null | undefined): PrivatePlace | undefined {
+    return object === null || object === undefined ? undefined : this.place(member, object);
   }
 
   /** `super[key]`, in a method of `home`. */

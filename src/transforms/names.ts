@@ -9,6 +9,8 @@ const fixed = [
   'shared',
   'value',
   'object',
+  'home',
+  'probe',
   'this',
   'arguments',
   'newTarget',

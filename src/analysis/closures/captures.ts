@@ -15,7 +15,9 @@ export type CaptureSource =
   | { kind: 'loader' }
   | { kind: 'required'; specifier: string }
   /** The private members of a class, and the object whose prototype `super` means. */
-  | { kind: 'privates' | 'prototype' | 'class'; owner: t.Class };
+  | { kind: 'privates' | 'prototype' | 'class'; owner: t.Class }
+  /** The object literal whose prototype `super` means. Only the stamp of one of its methods can name it. */
+  | { kind: 'home' };
 
 export type Capture = CaptureSource & {
   /** As the source has it. */

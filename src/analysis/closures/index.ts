@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import { contextOf } from '../frames.js';
 import type { Generated } from '../generated.js';
-import { activationOf, resolveVariables, wholeTarget, type Use, type Variables } from '../variables.js';
+import { activationOf, isWithin, resolveVariables, wholeTarget, type Use, type Variables } from '../variables.js';
 import { isAskable } from './askable.js';
 import type { Capture, Closure, Mention } from './captures.js';
 import { Captures } from './mentions.js';
@@ -104,7 +104,15 @@ export function analyseClosures(ast: t.File, generated: Generated): Closures {
       const context = contextOf(path);
       const target = wholeTarget(path.parentPath!);
       const assigned = target.key === 'left' || t.isUpdateExpression(target.parent);
-      if (context.isObjectMethod()) return obstruct(path, '`super` in an object literal', context.parent);
+      if (context.isObjectMethod()) {
+        // Only the method's own stamp can offer its object.
+        obstruct(path, '`super` in a closure inside an object literal', context.node);
+        if (assigned && !t.isBinary(target.parent)) return obstruct(path, 'an assignment to `super`', context.parent);
+        return mention(
+          path,
+          captures.get(context.node, 'home object', context.parent, () => ({ kind: 'home' })),
+        );
+      }
       if (path.key === 'callee' || (assigned && !t.isBinary(target.parent)))
         return obstruct(path, '`super` in a closure', context.node);
       const isStatic = context.isStaticBlock() || (context.node as t.ClassMethod).static;
@@ -163,6 +171,10 @@ export function analyseClosures(ast: t.File, generated: Generated): Closures {
     const found = captures.of(use);
     if (!found) return;
     mention(found.path, found.capture);
+    // A function's cells are made in its body, where its parameter list cannot see them.
+    const home = found.capture.kind === 'variable' ? found.capture.home : undefined;
+    if (t.isFunction(home) && !isWithin(path, home.body))
+      obstruct(path, `\`${variable.name}\`, which changes, in a parameter's default`, home);
     const required = found.capture.kind === 'loader' ? captures.required(path.parent) : undefined;
     if (required) mention(path.parentPath, required);
   });

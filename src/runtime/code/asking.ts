@@ -3,26 +3,36 @@
 //   if (first === void 0 && $omp.ompcAsking) return describe;
 //
 // so the runtime can call it to learn what a stamp would say. Calling any other function would run the program's code,
-// so its text is checked first, loosely enough to survive minifiers and coverage counters.
+// so its text is checked first, loosely enough to survive minifiers and coverage counters. A parameter with a pattern
+// or a default is given a probe, and if it is the first, the test is `typeof name === 'function'`.
+
+export const MAX_PROBES = 16;
 
 const MARK = '.ompcAsking';
 const COMMENTS = /\/\*[^]*?\*\/|\/\/.*/g;
-const NAMES = String.raw`[\p{ID_Continue}$\s,]*`;
-/** The head of a function with plain parameters, and then nothing that could open another function. */
-const OWN_START = new RegExp(String.raw`^${NAMES}(?:\(${NAMES}\)\s*)?(?:=>\s*\{?|\{)[^{>]*$`, 'u');
+/** The head of a function, and then nothing that could open another. */
+const OWN_START = /^[\p{ID_Continue}$\s]*(?:\(([^()>]*)\)\s*)?(?:=>\s*\{?|\{)[^{>]*$/u;
+const FIRST_IS_PLAIN = /^[^[{=,]*(,|$)/;
 
 const { toString } = Function.prototype;
+
+/** Fits any pattern, and is never undefined, so no default is evaluated. */
+const probe: object = new Proxy(() => {}, {
+  get: (_, key) => (key === Symbol.iterator ? () => probes.values() : probe),
+});
+const probes = new Array<object>(MAX_PROBES).fill(probe);
 
 export const question = { open: false };
 
 /** What the function answers, or undefined if it is not one that can be asked. */
-export function ask(target: () => unknown): unknown {
+export function ask(target: (...parameters: unknown[]) => unknown): unknown {
   const text = toString.call(target);
   const mark = text.indexOf(MARK);
-  if (mark < 0 || !OWN_START.test(text.slice(0, mark).replace(COMMENTS, ''))) return undefined;
+  const start = mark < 0 ? null : OWN_START.exec(text.slice(0, mark).replace(COMMENTS, ''));
+  if (!start) return undefined;
   question.open = true;
   try {
-    return target();
+    return target(FIRST_IS_PLAIN.test(start[1] ?? '') ? undefined : probe, ...probes);
   } finally {
     question.open = false;
   }

@@ -74,6 +74,8 @@ function indexBuiltins(): Map<unknown, string[]> {
   for (const [name, members] of Object.entries(originals)) addMembers(members, ['originals', name], name === 'console');
   for (const { owner, path, host } of owners) addMembers(owner, path, host);
   for (const key of ['stdout', 'stderr', 'env'] as const) add(process[key], ['globalThis', 'process', key], true);
+  add(performance.now, ['globalThis', 'performance', 'now'], true);
+  add(process.hrtime.bigint, ['globalThis', 'process', 'hrtime', 'bigint'], true);
   return index;
 }
 

@@ -57,6 +57,9 @@ function addImported(value: unknown, importer: Importer, specifier: string, plac
   addRoot({ value, address });
 }
 
+// A program can inherit from it without importing it.
+addImported(loadModule('node:events', 'require'), undefined, 'node:events', { root: 'require', path: [] });
+
 /** Every compiled module announces itself, so that no other thread ever loads it. */
 export function announceModule(importer: Importer, imports?: () => Import[]): void {
   const path = modulePath(importer);

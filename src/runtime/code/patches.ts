@@ -45,7 +45,7 @@ export function refresh(watch: Watch): boolean {
 
 /** Code may reach these through an alias, as in `const { random } = Math`. */
 const aliased = ['Math', 'JSON', 'Date', 'Number', 'console'];
-const holders = [...aliased, ...extensible.map((type) => `${type}.prototype`)];
+const holders = [...aliased, 'Int8Array.prototype.__proto__', ...extensible.map((type) => `${type}.prototype`)];
 
 export function watchesOf({ names = [], builtins = [] }: Code): Watch[] {
   const implied = builtins.includes('JSON.stringify') ? ['toJSON'] : [];

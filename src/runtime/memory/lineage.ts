@@ -53,8 +53,11 @@ function travels(prototype: object, owner: unknown, heart: Kind): boolean {
   if (typeof owner !== 'function' || owner.prototype !== prototype) {
     const address = codeAddress(prototype);
     if (address) return !isBuiltinModule(address.module);
-    // Iterators and generators have no constructor, but a tag.
-    return !Object.hasOwn(prototype, Symbol.toStringTag);
+    // Iterators and generators have no constructor, but a read-only tag.
+    return (
+      Reflect.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.writable !== false ||
+      hasCompiledMethod(prototype)
+    );
   }
   const stateless = heart === Kind.Error || heart === Kind.View;
   if (builtinPath(owner)) return stateless && builtinPath(prototype) !== undefined;
@@ -67,6 +70,10 @@ function travels(prototype: object, owner: unknown, heart: Kind): boolean {
   return isBuiltinModule(address.module)
     ? stateless || isEmitter
     : !/\.#\w/.test(Function.prototype.toString.call(owner));
+}
+
+function hasCompiledMethod(prototype: object): boolean {
+  return Object.values(Object.getOwnPropertyDescriptors(prototype)).some(({ value }) => originOf(value));
 }
 
 function article(name: unknown): string {

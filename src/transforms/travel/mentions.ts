@@ -64,6 +64,8 @@ export function offer(rewriter: Rewriter, capture: Capture): t.Expression {
       return expression`() => ${omp}.loaded(__filename, ${text(shared.rewriteImport(capture.specifier))})`;
     case 'privates':
       return expression`() => ${omp}.privates(${classNameOf(rewriter, capture.owner)})`;
+    case 'home':
+      return expression`() => ${shared.names.fixed.home}`;
     case 'prototype':
       return expression`() => ${classNameOf(rewriter, capture.owner)}.prototype`;
     case 'class':
@@ -141,9 +143,9 @@ function rewriteClassMember(rewriter: Rewriter, node: Member, parent: t.Node): t
 }
 
 function receiverOf(rewriter: Rewriter, member: Member): t.Expression {
-  return t.isSuper(member.object)
-    ? t.identifier(rewriter.local(rewriter.outer(member)!))
-    : rewriter.visit(member.object, member);
+  if (!t.isSuper(member.object)) return rewriter.visit(member.object, member);
+  const receiver = rewriter.outer(member);
+  return receiver ? t.identifier(rewriter.local(receiver)) : t.thisExpression();
 }
 
 function readMember(rewriter: Rewriter, member: Member, receiver: t.Expression): t.Expression {
@@ -153,7 +155,12 @@ function readMember(rewriter: Rewriter, member: Member, receiver: t.Expression):
     return located(
       t.isMemberExpression(member)
         ? expression`${table}.get(${receiver})`
-        : expression`${rewriter.omp}.optional(${table}, ${receiver})`,
+        : t.optionalMemberExpression(
+            expression`${rewriter.omp}.optionalPlace(${table}, ${receiver})`,
+            t.identifier('value'),
+            false,
+            true,
+          ),
       member,
     );
   }

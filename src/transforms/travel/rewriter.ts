@@ -15,6 +15,7 @@ import {
   answerOf,
   rewriteCall,
   rewriteObject,
+  rewriteOptionalBind,
   rewritePrototypeChange,
   stampDeclarations,
   stampExpression,
@@ -99,7 +100,9 @@ export class Rewriter {
     const special =
       rewriteModuleSyntax(this, node) ??
       (this.root && (rewriteWrite(this, node, parent, used) ?? rewriteMention(this, node, parent))) ??
-      (t.isCallExpression(node) ? this.call(node) : rewritePrototypeChange(this, node));
+      (t.isCallExpression(node)
+        ? this.call(node)
+        : (rewriteOptionalBind(this, node, parent) ?? rewritePrototypeChange(this, node)));
     if (special) return special;
     if (t.isClass(node)) return rewriteClass(this, node);
     if (t.isFunction(node))
@@ -143,10 +146,11 @@ export class Rewriter {
   function<Fn extends t.Function>(node: Fn): Fn {
     const { innermost } = this;
     this.innermost = node;
-    const params = node.params.map((parameter) => this.visit(parameter, node));
+    const answer = answerOf(this, node);
+    const params = [...node.params.map((parameter) => this.visit(parameter, node)), ...answer.params];
     const { body } = node;
     const list = t.isBlockStatement(body) ? body.body : [Object.assign(t.returnStatement(body), { loc: body.loc })];
-    const rewritten = [...answerOf(this, node), ...this.body(node, list, body)];
+    const rewritten = [...answer.statements, ...this.body(node, list, body)];
     this.innermost = innermost;
     if (t.isBlockStatement(body)) return { ...node, params, body: { ...body, body: rewritten } };
     return {

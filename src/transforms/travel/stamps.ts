@@ -1,28 +1,36 @@
 // Stamps: where a closure is made, the runtime is told which code it is and how to reach its captures.
 import * as t from '@babel/types';
+import { takesExtraWitness, witnessOf } from '../../analysis/closures/askable.js';
 import type { Closure } from '../../analysis/closures/captures.js';
-import { isMember, keyOf, reflectionOf } from '../../analysis/closures/mutations.js';
-import { staticKey } from '../../analysis/variables.js';
+import { canFollow, isMember, keyOf, reflectionOf } from '../../analysis/closures/mutations.js';
+import { someNode, staticKey } from '../../analysis/variables.js';
 import { expression, field, literal, statement, text } from '../syntax.js';
 import { offer } from './mentions.js';
 import type { Rewriter } from './rewriter.js';
 
-export function describe(rewriter: Rewriter, { index, captures }: Closure): t.Expression {
+export function describe(rewriter: Rewriter, { index, captures }: Closure, parameters: string[] = []): t.Expression {
   const offers = [...captures].map((capture) => offer(rewriter, capture));
   return t.arrowFunctionExpression(
-    [],
+    parameters.map((name) => t.identifier(name)),
     t.arrayExpression([t.identifier(rewriter.shared.names.fixed.unit), literal(index), ...offers]),
   );
 }
 
-/** The first statement of a closure that describes itself when asked. The root of a text is stamped by the runtime. */
-export function answerOf(rewriter: Rewriter, node: t.Function): t.Statement[] {
+/** What makes a closure describe itself when asked: its first statement, and perhaps a parameter to test. */
+export function answerOf(rewriter: Rewriter, node: t.Function): { statements: t.Statement[]; params: t.Pattern[] } {
   const closure = rewriter.facts.closures.get(node);
-  if (!closure?.askable || closure === rewriter.root) return [];
-  const first = node.params[0] as t.Identifier | undefined;
+  // The runtime stamps the root of a text.
+  if (!closure?.askable || closure === rewriter.root) return { statements: [], params: [] };
+  const extra = takesExtraWitness(node) ? t.identifier(rewriter.shared.names.fixed.probe) : undefined;
+  const witness = extra ?? witnessOf(node);
   const asking = expression`${rewriter.omp}.ompcAsking`;
-  const test = first ? expression`${first.name} === void 0 && ${asking}` : asking;
-  return [t.ifStatement(test, t.returnStatement(describe(rewriter, closure)))];
+  const isLikely = (name: string): t.Expression =>
+    witness === node.params[0] ? expression`${name} === void 0` : expression`typeof ${name} === 'function'`;
+  const test = witness ? t.logicalExpression('&&', isLikely(witness.name), asking) : asking;
+  return {
+    statements: [t.ifStatement(test, t.returnStatement(describe(rewriter, closure)))],
+    params: extra ? [t.assignmentPattern(extra, t.numericLiteral(0))] : [],
+  };
 }
 
 function needingStamp({ facts }: Rewriter, node: t.Node | null | undefined): Closure | undefined {
@@ -108,10 +116,10 @@ export function stampDeclarations(
   return hoisted.size > 0 ? [...hoisted.values(), ...rewritten] : rewritten;
 }
 
-/** A method, or a function under a computed key, becomes a property whose value is stamped. Accessors are stamped after. */
+/** A method, or a function under a computed key, becomes a property whose value is stamped. What must stay in place is stamped after. */
 export function rewriteObject(rewriter: Rewriter, node: t.ObjectExpression): t.Expression {
   return rewriter.withTemporaries((take) => {
-    const accessors: ((object: t.Expression) => t.Expression)[] = [];
+    const stampsAfter: ((object: t.Expression) => t.Expression)[] = [];
     const properties = node.properties.map((property): t.ObjectExpression['properties'][number] => {
       if (t.isSpreadElement(property)) return rewriter.visit(property, node);
       const method = t.isObjectMethod(property);
@@ -127,16 +135,15 @@ export function rewriteObject(rewriter: Rewriter, node: t.ObjectExpression): t.E
       const member = method
         ? rewriter.function(property)
         : { ...property, value: rewriter.function(property.value as t.ArrowFunctionExpression) };
-      if (method && property.kind !== 'method') {
-        accessors.push(
+      // Moving a method that says `super` would change what that means.
+      if (method && (property.kind !== 'method' || someNode(property, t.isSuper))) {
+        stampsAfter.push(
           (object) =>
-            expression`${rewriter.omp}.stampAccessor(${object}, ${keyValue()}, ${text(property.kind)}, ${describe(rewriter, closure)})`,
+            expression`${rewriter.omp}.stampMember(${object}, ${keyValue()}, ${text(property.kind)}, ${describe(rewriter, closure, [rewriter.shared.names.fixed.home])})`,
         );
         return { ...member, key } as t.ObjectMethod;
       }
-      // Moving a method that says `super` would change what that means. It stays as it is, and cannot travel.
-      if (closure.obstacle || staticKey(property.key, property.computed) === '__proto__')
-        return { ...member, key } as t.ObjectMember;
+      if (staticKey(property.key, property.computed) === '__proto__') return { ...member, key } as t.ObjectMember;
       const moved = {
         ...member,
         key: saved ? t.identifier(saved) : key,
@@ -148,8 +155,18 @@ export function rewriteObject(rewriter: Rewriter, node: t.ObjectExpression): t.E
         property,
       );
     });
-    return accessors.reduce<t.Expression>((object, stampAccessor) => stampAccessor(object), { ...node, properties });
+    return stampsAfter.reduce<t.Expression>((object, stampMember) => stampMember(object), { ...node, properties });
   });
+}
+
+/** `target?.bind(…)` */
+export function rewriteOptionalBind(rewriter: Rewriter, node: t.Node, parent: t.Node): t.Expression | undefined {
+  if (!t.isOptionalCallExpression(node) || node.optional || !t.isOptionalMemberExpression(node.callee))
+    return undefined;
+  if (keyOf(node.callee) !== 'bind' || !canFollow(node, parent)) return undefined;
+  const target = rewriter.visit(node.callee.object, node.callee);
+  const bound = node.arguments.map((each) => rewriter.visit(each, node));
+  return t.optionalCallExpression(expression`${rewriter.omp}.binder(${target})`, bound, true);
 }
 
 /** Plain code has no barriers, but must say when it changes a prototype. */
@@ -166,5 +183,6 @@ export function rewriteCall(rewriter: Rewriter, node: t.CallExpression): t.Expre
   if (!isMember(callee) || t.isSuper(callee.object) || !t.isMemberExpression(callee) || keyOf(callee) !== 'bind')
     return undefined;
   const parameters = [callee.object, ...node.arguments].map((each) => rewriter.visit(each, node));
-  return Object.assign(expression`${rewriter.omp}.bind(${parameters})`, { loc: node.loc });
+  const method = node.arguments.length === 1 && t.isExpression(node.arguments[0]) ? 'bindThis' : 'bind';
+  return Object.assign(expression`${rewriter.omp}.${method}(${parameters})`, { loc: node.loc });
 }
