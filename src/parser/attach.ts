@@ -122,6 +122,8 @@ function bind(
   parent: t.Node,
   state: Attachment,
 ): t.Statement[] {
+  const split = statement && statementsOf(parent) && splitAtomicDeclaration(pragmas.at(-1)!.directive, statement);
+  if (split) return [split.declaration, ...bind(pragmas, split.assignment, parent, state)];
   // Built from the last pragma to the first, and so in reverse.
   const bound = statement ? [statement] : [];
   let standalone: Directive | undefined;
@@ -160,6 +162,28 @@ function bind(
     bound.push(placed(block, state.locate(start, end)));
   }
   return bound.reverse();
+}
+
+/** `const ticket = next++` under `atomic capture` or `atomic read` is a declaration, and then an atomic assignment. */
+function splitAtomicDeclaration(
+  { clauses }: Directive,
+  statement: t.Statement,
+): { declaration: t.Statement; assignment: t.Statement } | undefined {
+  if ((clauses.atomic !== 'capture' && clauses.atomic !== 'read') || !t.isVariableDeclaration(statement))
+    return undefined;
+  const [declarator, ...others] = statement.declarations;
+  if (others.length > 0 || !t.isIdentifier(declarator?.id) || !declarator.init) return undefined;
+  const { start, end, loc } = statement;
+  const target = { ...declarator.id, typeAnnotation: null };
+  const expression = Object.assign(t.assignmentExpression('=', target, declarator.init), { start, end, loc });
+  return {
+    declaration: {
+      ...statement,
+      kind: statement.kind === 'var' ? 'var' : 'let',
+      declarations: [{ ...declarator, init: null }],
+    },
+    assignment: Object.assign(t.expressionStatement(expression), { start, end, loc }),
+  };
 }
 
 /** `x++; // omp atomic` may mean either line, and so may a pragma after a loop's header or after `{`. */

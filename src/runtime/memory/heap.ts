@@ -24,6 +24,9 @@ export interface CodeHost extends Reviver {
   readonly reshapes: number;
 }
 
+/** Up to this weight a scan takes microseconds. */
+export const SMALL_HEAP = 4000;
+
 export abstract class Heap implements Registry {
   protected readonly byId = new IdTable();
   private readonly byTarget = new Map<unknown, Entry>();
@@ -128,6 +131,9 @@ export abstract class Heap implements Registry {
       if (classFacts(target)?.privates) {
         entry.privates = new PrivateTwin(target, privateFields([target as AnyFunction], 'static field'));
       }
+    } else if (kind === Kind.Member || kind === Kind.Bound) {
+      // A class's table of private members is made with the class.
+      if (!Object.keys(target)[0]?.startsWith('#')) entry.properties = new FunctionTwin(target);
     } else if (kind === Kind.OwnPrototype) {
       entry.properties = new PropertyTwin(target, ABSENT);
     } else if (kind === Kind.Cell) {
@@ -158,8 +164,9 @@ export abstract class Heap implements Registry {
     out.closely = closely;
     if (!entry.properties && (entry.kind === Kind.Array || entry.kind === Kind.View)) {
       const target = entry.target as object;
-      if (this.mentions.mayHaveNamed(target) || (closely && !Object.isExtensible(target)))
-        this.twin(entry, 'properties');
+      const listed = closely || dirt !== undefined || this.weight <= SMALL_HEAP;
+      const named = this.mentions.mayHaveNamed(target, listed);
+      if (named || (closely && !Object.isExtensible(target))) this.twin(entry, 'properties');
     }
     out.part = 'contents';
     entry.contents?.diff(out, dirt);

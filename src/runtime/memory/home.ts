@@ -22,7 +22,7 @@ import type { ElementTwin } from './twins/elements.js';
 /** A sweep happens when this many bytes have been shared since the last, or half as many as survived it. */
 const SWEEP_BYTES = 16 << 20;
 const BYTES_PER_SLOT = 48;
-/** Shadows cost microseconds each to make, so beyond the first few, small buffers are copied to each replica instead. */
+/** Shadows cost microseconds each to make, so beyond the first few of a fork, small buffers are copied to each replica instead. */
 const SMALL_BUFFER = 4096;
 const SMALL_SHADOWS = 256;
 
@@ -50,6 +50,9 @@ export class Home extends Replica {
   private roots: Entry[] = [];
   private stale = false;
   private smallShadows = 0;
+  private shadowAll = false;
+  private reachedCopy = false;
+  private copiedBytes = 0;
   private bufferBytes = 0;
   private survivedBytes = 0;
   private lastSweep = 0;
@@ -75,7 +78,7 @@ export class Home extends Replica {
     for (let names = -1; names !== this.mentions.names.size;) {
       names = this.mentions.names.size;
       this.walk(region, frame);
-      if (!this.stale) continue;
+      if (!this.stale && !this.needsShadows()) continue;
       this.stale = false;
       this.reset();
       names = -1;
@@ -88,6 +91,18 @@ export class Home extends Replica {
     return this.roots;
   }
 
+  /**
+   * Buffers that threads made are copied to each replica, and their changes travel as diffs. Starting afresh gives them
+   * shadows, which pays once they outweigh the objects that must then be sent again. `Atomics` need shadows at any price.
+   */
+  private needsShadows(): boolean {
+    if (!this.reachedCopy) return false;
+    this.shadowAll ||= (this.traits & Trait.UsesAtomics) !== 0;
+    return (
+      this.shadowAll || (this.retained.size === 0 && this.copiedBytes > Math.max(1 << 20, this.weight * BYTES_PER_SLOT))
+    );
+  }
+
   /** Takes in what the team has changed. */
   join(): void {
     this.acquire();
@@ -96,7 +111,8 @@ export class Home extends Replica {
 
   private walk(region: object, frame: object): void {
     this.epoch++;
-    this.traits = 0;
+    this.traits = this.smallShadows = this.copiedBytes = 0;
+    this.reachedCopy = false;
     this.race = this.patches = undefined;
     while (this.reachedShadows.pop());
     while (this.reachedCodes.pop());
@@ -146,6 +162,10 @@ export class Home extends Replica {
     } else if (kind === Kind.SharedBuffer) {
       const shadow = this.shadows.get(entry.id)!;
       this.reachShadow(shadow).cover(0, shadow.byteLength, 1);
+    } else if (kind === Kind.CopiedBuffer) {
+      const { byteLength } = entry.target as ArrayBuffer;
+      this.reachedCopy = true;
+      if (byteLength >= SMALL_BUFFER) this.copiedBytes += byteLength;
     } else if (kind === Kind.Closure) {
       this.reachCode(entry.note as CodeTraits);
     } else if (kind === Kind.Builtin || kind === Kind.Foreign) {
@@ -220,7 +240,6 @@ export class Home extends Replica {
     for (const id of buffers) {
       const { byteLength } = this.shadows.get(id)!;
       this.bufferBytes -= byteLength;
-      if (byteLength < SMALL_BUFFER) this.smallShadows--;
       this.shadows.delete(id);
     }
     this.survivedBytes = this.bytes;
@@ -231,7 +250,8 @@ export class Home extends Replica {
     const recipe = super.recipeOf(value);
     const [kind, byteLength, shared] = recipe as [Kind, number, boolean];
     const shadowed =
-      kind === Kind.CopiedBuffer && (shared || byteLength >= SMALL_BUFFER || this.smallShadows < SMALL_SHADOWS);
+      kind === Kind.CopiedBuffer &&
+      (shared || this.shadowAll || byteLength >= SMALL_BUFFER || this.smallShadows < SMALL_SHADOWS);
     return shadowed ? [Kind.SharedBuffer, byteLength] : recipe;
   }
 

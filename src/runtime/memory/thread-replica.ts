@@ -4,13 +4,10 @@ import type { Obstacle } from '../errors.js';
 import type { Recipe } from './codec.js';
 import { deepCopy } from './copy.js';
 import { Kind, type Entry } from './entry.js';
-import type { CodeHost } from './heap.js';
+import { SMALL_HEAP, type CodeHost } from './heap.js';
 import type { Log } from './log.js';
 import { PRIMARY, RecordType, Replica } from './replica.js';
 import { WriteLog, type Barriers } from './write-log.js';
-
-/** Up to this weight a scan takes microseconds, so writes are not logged unless the thread flushes often. */
-const SMALL_HEAP = 4000;
 
 export interface ThreadHooks {
   sharedBuffer(id: number): SharedArrayBuffer;
@@ -44,7 +41,7 @@ export class ThreadReplica extends Replica {
     return this.copied.length === 0;
   }
 
-  /** Call before the program's code runs on, after a release or an acquire. */
+  /** Call before the program's code runs on, after a release or an acquire. A small heap is scanned, not logged. */
   resume(): void {
     if (!this.opaque && (this.locking || this.weight > SMALL_HEAP))
       this.writes.start(this.weight, !this.sharesAllBuffers);

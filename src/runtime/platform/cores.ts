@@ -17,9 +17,10 @@ export function cpuQuota(read: (file: string) => string): number {
     if (!group || (controllers && !controllers.split(',').includes('cpu'))) continue;
     for (let path = group; ; path = posix.dirname(path)) {
       const folder = posix.join('/sys/fs/cgroup', controllers ? 'cpu' : '', path);
+      const file = (name: string): string => read(posix.join(folder, name));
       const [time, period] = controllers
-        ? [read(`${folder}/cpu.cfs_quota_us`), read(`${folder}/cpu.cfs_period_us`)]
-        : read(`${folder}/cpu.max`).split(' ');
+        ? [file('cpu.cfs_quota_us'), file('cpu.cfs_period_us')]
+        : file('cpu.max').split(' ');
       const share = Number(time) / Number(period);
       if (share > 0) quota = Math.min(quota, share);
       if (path === '/') break;

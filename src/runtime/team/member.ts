@@ -105,7 +105,6 @@ export class Member extends Team {
     while (this.uncombined.pop());
     this.waiter.begin(job.looks);
     this.locks.begin();
-    this.replica.epoch = region;
     this.replica.opaque = (job.traits & Trait.Opaque) !== 0;
     this.replica.locking = false;
   }
@@ -115,6 +114,8 @@ export class Member extends Team {
     const { replica } = this;
     const start = this.host.recorder.now();
     replica.acquire(job.horizon);
+    // Only now, as what was just read includes the end of the last region.
+    replica.epoch++;
     const region = replica.entry(job.region).target as (frame: unknown) => void;
     const frame = replica.entry(job.frame).target;
     this.site = (replica.entry(job.region).contents as CaptureTwin).code.region!;

@@ -26,30 +26,29 @@ export function outcomeOf(site: Site, home: Home, member: Member, recorder: Reco
   const { notice } = control;
   const { race } = home;
 
-  let outcome;
-  if (failure && 'id' in failure)
-    outcome = { thrown: errors.unavailable(site, home.pathTo(failure.id), failure.obstacle) };
-  else if (failure) outcome = { thrown: withCallers(failure.thrown) };
-  else if (race !== undefined) outcome = { thrown: errors.conflict(site, race) };
-  else if (notice && 'deadlock' in notice) outcome = { thrown: errors.deadlock(site, notice.deadlock) };
-  else if (control.failed) outcome = { thrown: errors.conflict(site, 'a shared value') };
-  else if (!even) outcome = { thrown: errors.unevenConstructs(site) };
+  let error;
+  if (failure && 'id' in failure) error = errors.unavailable(site, home.pathTo(failure.id), failure.obstacle);
+  else if (race !== undefined) error = errors.conflict(site, race);
+  else if (notice && 'deadlock' in notice) error = errors.deadlock(site, notice.deadlock);
+  else if (control.failed) error = errors.conflict(site, 'a shared value');
+  else if (!even) error = errors.unevenConstructs(site);
+  const outcome = failure && 'thrown' in failure ? failure : error && { thrown: error };
+  if (outcome?.thrown instanceof Error) showCallers(outcome.thrown, outcome === failure ? POOL_FRAMES : ALL_FRAMES);
   // After a race the replicas disagree.
   if (race !== undefined || (control.failed && !failure)) home.reset();
   return outcome;
 }
 
-const RUNTIME_FRAME = /\n {4}at _?Member\.attempt [^]*$/;
+const POOL_FRAMES = /\n {4}at _?Member\.attempt [^]*$/;
+const ALL_FRAMES = /\n {4}at [^]*$/;
 
 /** Replaces the frames of the pool in an error's stack with those of the code that met the region. */
-function withCallers(thrown: unknown): unknown {
-  if (!(thrown instanceof Error) || typeof thrown.stack !== 'string' || !RUNTIME_FRAME.test(thrown.stack))
-    return thrown;
+function showCallers(error: Error, frames: RegExp): void {
+  if (typeof error.stack !== 'string' || !frames.test(error.stack)) return;
   const callers = /\n {4}at _?Runtime\.parallel .*([^]*)$/.exec(new Error().stack ?? '')?.[1] ?? '';
   Reflect.set(
-    thrown,
+    error,
     'stack',
-    thrown.stack.replace(RUNTIME_FRAME, () => callers),
+    error.stack.replace(frames, () => callers),
   );
-  return thrown;
 }

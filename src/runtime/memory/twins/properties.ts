@@ -6,6 +6,7 @@
 import { ABSENT } from '../../code/cells.js';
 import type { Decoder, Encoder } from '../codec.js';
 import type { Dirt } from '../entry.js';
+import { isIndex, isListable } from '../mentions.js';
 import { Attributes, defineProperty, readProperty } from './attributes.js';
 import { Table, TABLE_OPERATIONS } from './table.js';
 
@@ -144,7 +145,7 @@ export class PropertyTwin extends Table {
 
   /** Indices sort themselves, and the order of what cannot be enumerated does not show. */
   protected ordered(key: unknown): boolean {
-    if (typeof key !== 'string' || String(Number(key) >>> 0) === key) return false;
+    if (typeof key !== 'string' || isIndex(key)) return false;
     return this.regular || Object.prototype.propertyIsEnumerable.call(this.target, key);
   }
 }
@@ -158,7 +159,7 @@ export class FunctionTwin extends PropertyTwin {
 
   /** Leaves out what the text brings with it, which for a generator includes `prototype`. */
   protected override listKeys(): PropertyKey[] {
-    const intrinsic: PropertyKey[] = ['length', 'name', 'arguments', 'caller'];
+    const intrinsic: PropertyKey[] = ['name', 'arguments', 'caller'];
     if (typeof Reflect.getPrototypeOf(this.target) !== 'function') intrinsic.push('prototype');
     const { propertyIsEnumerable } = Object.prototype;
     return super.listKeys().filter((key) => !intrinsic.includes(key) || propertyIsEnumerable.call(this.target, key));
@@ -181,19 +182,18 @@ export class NamedTwin extends PropertyTwin {
   }
 
   override diff(out: Encoder, dirt: Dirt | undefined): void {
-    if (dirt || out.closely) super.diff(out, dirt);
+    if (out.closely || (dirt && this.size > 0)) super.diff(out, dirt);
     else this.diffDescriptors(out);
   }
 
   protected override holds(key: unknown): boolean {
-    return this.names.has(key as string);
+    return super.holds(key) && key !== 'length' && !isIndex(key);
   }
 
   protected override listKeys(): PropertyKey[] {
-    return [...this.names].filter((name) => Object.hasOwn(this.target, name));
-  }
-
-  protected override ordered(): boolean {
-    return false;
+    const { target } = this;
+    if (isListable(target)) return Object.keys(target).filter((key) => !isIndex(key));
+    const known = new Set([...this.keys, ...this.names]) as Set<PropertyKey>;
+    return [...known].filter((name) => Object.hasOwn(target, name));
   }
 }

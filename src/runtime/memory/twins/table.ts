@@ -21,6 +21,8 @@ interface Insertions {
   epoch: number;
   /** Sorted by stamp. */
   groups: { stamp: number; keys: unknown[] }[];
+  /** The group that decides each key's place. Of two threads that inserted one key, that is the earlier's. */
+  stamps: Map<unknown, number>;
 }
 
 export abstract class Table implements Twin {
@@ -123,7 +125,8 @@ export abstract class Table implements Twin {
     if (value === ABSENT) this.remove(key);
     else this.put(key, value, before);
     this.record(at, key, value);
-    if (input.replaced === ABSENT && this.ordered(key)) this.noteInsertion(key, input.stamp, input.registry.epoch);
+    if (input.replaced === ABSENT && this.ordered(key))
+      this.noteInsertion(key, input.stamp, input.registry.epoch, at >= 0);
   }
 
   /** Keys with later stamps that arrived earlier go behind those that this record inserted. */
@@ -132,10 +135,8 @@ export abstract class Table implements Twin {
     if (!groups || groups.length === 0 || groups.at(-1)!.stamp <= stamp) return;
     const own = groups.findLastIndex((group) => group.stamp <= stamp);
     if (groups[own]?.stamp !== stamp) return;
-    // A key that two threads inserted belongs to the earlier one.
-    const moved = new Set<unknown>();
     for (const group of groups.slice(own)) {
-      for (const key of group.keys) if (!moved.has(key) && moved.add(key)) this.moveToEnd(key);
+      for (const key of group.keys) if (this.insertions!.stamps.get(key) === group.stamp) this.moveToEnd(key);
     }
   }
 
@@ -144,13 +145,16 @@ export abstract class Table implements Twin {
     out.operation(this, CHANGE);
     out.value(key);
     out.change(before, after);
-    if (before === ABSENT && out.checked && this.ordered(key)) this.noteInsertion(key, out.stamp, out.registry.epoch);
+    if (before === ABSENT && out.checked && this.ordered(key))
+      this.noteInsertion(key, out.stamp, out.registry.epoch, false);
     return true;
   }
 
-  private noteInsertion(key: unknown, stamp: number, epoch: number): void {
-    if (this.insertions?.epoch !== epoch) this.insertions = { epoch, groups: [] };
-    const { groups } = this.insertions;
+  private noteInsertion(key: unknown, stamp: number, epoch: number, present: boolean): void {
+    if (this.insertions?.epoch !== epoch) this.insertions = { epoch, groups: [], stamps: new Map() };
+    const { groups, stamps } = this.insertions;
+    if (present && stamp > (stamps.get(key) ?? 0)) return;
+    stamps.set(key, stamp);
     const at = groups.findLastIndex((group) => group.stamp <= stamp);
     if (groups[at]?.stamp === stamp) groups[at].keys.push(key);
     else groups.splice(at + 1, 0, { stamp, keys: [key] });
