@@ -4,7 +4,7 @@
 // costs one comparison each time it is called. So a closure that is made once is stamped, and any other is asked.
 import * as t from '@babel/types';
 import { MAX_PROBES } from '../../runtime/code/asking.js';
-import { childrenOf, someNode, type Variables } from '../variables.js';
+import { childrenOf, someNode, type Use, type Variables } from '../variables.js';
 import type { Closure } from './captures.js';
 
 export function isAskable({ path, captures }: Closure, { useOf }: Variables): boolean {
@@ -16,10 +16,10 @@ export function isAskable({ path, captures }: Closure, { useOf }: Variables): bo
   if (node.params.length > MAX_PROBES || !node.params.every(isInert)) return false;
 
   const witness = witnessOf(node);
-  if (witness)
-    return !useOf
-      .get(witness)!
-      .variable.uses.some(({ path: use }) => t.isFunctionDeclaration(use.parent) && use.key === 'id');
+  // A function or a second parameter of the same name would hide the argument.
+  const hides = ({ path: use, declares }: Use): boolean =>
+    declares && use.node !== witness && !t.isVariableDeclarator(use.parent);
+  if (witness) return !useOf.get(witness)!.variable.uses.some(hides);
   if (takesExtraWitness(node)) return true;
   // With nothing to test first, every call names the runtime. That would break a function that is sent away as text.
   const isTied = [...captures].some(({ kind }) => kind !== 'global' && kind !== 'loader' && kind !== 'required');

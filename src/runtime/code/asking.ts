@@ -20,7 +20,7 @@ const { toString } = Function.prototype;
 const probe: object = new Proxy(() => {}, {
   get: (_, key) => (key === Symbol.iterator ? () => probes.values() : probe),
 });
-const probes = new Array<object>(MAX_PROBES).fill(probe);
+export const probes = new Array<object>(MAX_PROBES).fill(probe);
 
 export const question = { open: false };
 

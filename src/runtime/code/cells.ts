@@ -31,6 +31,12 @@ export abstract class Cell {
     this.poke(value);
   }
 
+  /** `delete globalThis.name` */
+  remove(): true {
+    this.poke(ABSENT);
+    return true;
+  }
+
   /** The value that other threads know. */
   get shared(): unknown {
     return this.#hidden ? this.#hidden.value : this.peek();
@@ -125,6 +131,8 @@ export class ReplicaGlobal extends Cell {
 
 /** Reaches a global of the program's own, or a path such as `process.env.HOME`. */
 export class GlobalCell extends VariableCell {
+  private readonly erase: () => void;
+
   constructor(path: string) {
     const steps = path.split('.');
     const key = steps.pop()!;
@@ -134,6 +142,12 @@ export class GlobalCell extends VariableCell {
       return Reflect.get(owner(), key);
     };
     super(path, read, (value) => Reflect.set(owner(), key, value));
+    this.erase = () => Reflect.deleteProperty(owner(), key);
+  }
+
+  protected override poke(value: unknown): void {
+    if (value === ABSENT) this.erase();
+    else super.poke(value);
   }
 }
 

@@ -1,5 +1,6 @@
 // What a compiled class tells the runtime about itself, and how instances are made without running its constructor.
-import { Adopter, originOf, stamp, type AnyFunction, type Describe } from './stamp.js';
+import { probes } from './asking.js';
+import { originOf, stamp, type AnyFunction, type Describe } from './stamp.js';
 
 /** Written inside the class, the one place that can name its private members. */
 export interface PrivateMember {
@@ -90,6 +91,13 @@ export function privateFields(owners: AnyFunction[], kind: 'field' | 'static fie
   );
 }
 
+let unfinished: object | undefined;
+
+/** Stands in for a class's parent, so that the class adds its members to the object that is being revived. */
+function Unfinished(): object | undefined {
+  return unfinished;
+}
+
 /** Makes a blank object with the private members of `brands`, on top of `blank` unless a base class must make it. */
 export function revive(reviver: Reviver, brands: AnyFunction[], blank: object): object {
   let object = blank;
@@ -99,15 +107,17 @@ export function revive(reviver: Reviver, brands: AnyFunction[], blank: object): 
     for (const owner of brands) {
       const parent = Reflect.getPrototypeOf(owner);
       if (parent === Function.prototype) {
-        object = Reflect.construct(owner, []) as object;
+        object = Reflect.construct(owner, probes) as object;
       } else {
-        Reflect.setPrototypeOf(owner, Adopter);
-        object = Reflect.construct(owner, [object]) as object;
+        unfinished = object;
+        Reflect.setPrototypeOf(owner, Unfinished);
+        object = Reflect.construct(owner, probes) as object;
         Reflect.setPrototypeOf(owner, parent);
       }
     }
   } finally {
     reviver.reviving = reviving;
+    unfinished = undefined;
   }
   return object;
 }

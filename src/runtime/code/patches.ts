@@ -1,6 +1,8 @@
 // Built-ins that the program has replaced or added, such as a seeded `Math.random`. The primary looks for those that
 // a region's code names, and every thread puts their replicas in place while it runs the region.
+import { installedRuntime } from '../api.js';
 import { isLanguageGlobal, isNative } from './builtins.js';
+import { Cell, VariableCell } from './cells.js';
 import { originOf } from './stamp.js';
 import type { Code } from './unit.js';
 
@@ -11,6 +13,8 @@ export interface Watch {
   path: string;
   owner: Record<string, unknown>;
   key: string;
+  seen: unknown;
+  /** What travels for it: a function, or a cell for anything else, as the region may assign to `Math.seed`. */
   last: unknown;
   patched: boolean;
 }
@@ -25,20 +29,36 @@ function locate(path: string): { owner: Record<string, unknown> | undefined; key
   return { owner: steps.reduce<Owner>((owner, step) => owner?.[step] as Owner, globalThis), key };
 }
 
-function isPatch({ path, owner, key, last }: Watch): boolean {
-  if (originOf(last)) return true;
+function isPatch({ path, owner, key, seen }: Watch): boolean {
+  if (originOf(seen)) return true;
   // The host's own functions are JavaScript too, and test runners replace `console` with one that cannot travel.
   if (!isLanguageGlobal(path.split('.')[0]!) || key === 'stackTraceLimit') return false;
-  if (typeof last === 'function') return !isNative(last) || last.name !== key;
+  if (typeof seen === 'function') return !isNative(seen) || seen.name !== key;
   return Object.prototype.propertyIsEnumerable.call(owner, key);
+}
+
+const cells = new Map<string, Cell>();
+
+function cellOf({ path, owner, key }: Watch): Cell {
+  if (!cells.has(path))
+    cells.set(
+      path,
+      new VariableCell(
+        key,
+        () => owner[key],
+        (value) => (owner[key] = value),
+      ),
+    );
+  return cells.get(path)!;
 }
 
 /** Returns whether the watched built-in is a patch now. */
 export function refresh(watch: Watch): boolean {
   const value = watch.owner[watch.key];
-  if (value !== watch.last) {
-    watch.last = value;
+  if (value !== watch.seen) {
+    watch.seen = value;
     watch.patched = isPatch(watch);
+    watch.last = watch.patched && typeof value !== 'function' ? cellOf(watch) : value;
   }
   return watch.patched;
 }
@@ -69,7 +89,7 @@ function watchesAt(path: string): Watch[] {
   if (Object(owner) !== owner) return [];
   const descriptor = descriptorAt(path);
   const watch = (at: string, holder: object, name: string): Watch[] => [
-    { path: at, owner: holder as Watch['owner'], key: name, last: undefined, patched: false },
+    { path: at, owner: holder as Watch['owner'], key: name, seen: undefined, last: undefined, patched: false },
   ];
   if (!descriptor || 'value' in descriptor) return watch(path, owner!, key);
   // The host defines many of its globals as accessors, and assigning to one replaces it.
@@ -79,6 +99,19 @@ function watchesAt(path: string): Watch[] {
   );
 }
 
+function descriptorOf(patch: unknown, half: string | undefined): PropertyDescriptor {
+  if (half) return { [half]: patch };
+  if (!Cell.is(patch)) return { value: patch, writable: true };
+  return {
+    get: () => patch.value,
+    set(value: unknown) {
+      patch.value = value;
+      const runtime = installedRuntime()!;
+      if (runtime.logging) runtime.log(patch);
+    },
+  };
+}
+
 /** Returns the way back. */
 export function install(patches: Patches): () => void {
   const undo = Object.entries(patches).map(([patched, value]) => {
@@ -86,7 +119,7 @@ export function install(patches: Patches): () => void {
     const { owner = {}, key } = locate(path!);
     const before = Reflect.getOwnPropertyDescriptor(owner, key);
     Reflect.defineProperty(owner, key, {
-      ...(half ? { [half]: value } : { value, writable: true }),
+      ...descriptorOf(value, half),
       configurable: true,
     });
     return () => (before ? Reflect.defineProperty(owner, key, before) : Reflect.deleteProperty(owner, key));

@@ -48,6 +48,7 @@ export function rewriteWrite(rewriter: Rewriter, node: t.Node, parent: t.Node, u
     const cell = outer ? rewriter.local(capture) : memoOf(rewriter, capture);
     if (!cell) return undefined;
     const { omp } = rewriter;
+    if (deletes && outer && capture.kind === 'global') return expression`${omp}.unlogged(${cell}.remove())`;
     const barrier = outer
       ? expression`${omp}.logging && ${omp}.log(${cell})`
       : expression`${cell} && ${omp}.log(${cell})`;

@@ -20,7 +20,7 @@ export function rewriteClass(rewriter: Rewriter, node: t.Class): t.Class {
   const revivable = privates.some((element) => !element.static);
 
   return rewriter.withTemporaries((take) => {
-    const superClass = node.superClass && (isRoot ? t.identifier('Object') : rewriter.visit(node.superClass, node));
+    const superClass = node.superClass && (isRoot ? expression`class {}` : rewriter.visit(node.superClass, node));
     const keys: t.Expression[] = [];
 
     function rewriteKey(element: Element & { key: t.Node }): t.Node {
@@ -110,31 +110,9 @@ function privateTable(
 
 /**
  * Only its own constructor can give an object a class's private members, so a replica is made by calling it while the
- * runtime is reviving. It must then do nothing else, not even evaluate its parameters.
+ * runtime is reviving. It must then do nothing else. Its arguments are probes, so no default is evaluated.
  */
-function skippable({ omp, shared }: Rewriter, constructor: t.ClassMethod, derived: boolean): t.ClassMethod {
-  const unpacking: t.Statement[] = [];
-  const isHarmless = (parameter: t.Node): boolean =>
-    t.isIdentifier(parameter) ||
-    (t.isRestElement(parameter) && t.isIdentifier(parameter.argument)) ||
-    (t.isAssignmentPattern(parameter) && t.isIdentifier(parameter.left) && isSimple(parameter.right));
-  const params = constructor.params.map((parameter) => {
-    if (isHarmless(parameter)) return parameter;
-    const name = shared.names.fresh('parameter');
-    const defaulted = t.isAssignmentPattern(parameter);
-    const target = defaulted ? parameter.left : t.isRestElement(parameter) ? parameter.argument : parameter;
-    const value = defaulted ? expression`${name} === void 0 ? ${parameter.right} : ${name}` : t.identifier(name);
-    unpacking.push(t.variableDeclaration('var', [t.variableDeclarator(target as t.Identifier, value)]));
-    // A default keeps the constructor's `length` as it was.
-    if (defaulted) return t.assignmentPattern(t.identifier(name), expression`void 0`);
-    return t.isRestElement(parameter) ? t.restElement(t.identifier(name)) : t.identifier(name);
-  });
-  const guard = derived
-    ? statement`if (${omp}.reviving) return super(...arguments);`
-    : statement`if (${omp}.reviving) return;`;
-  return {
-    ...constructor,
-    params,
-    body: { ...constructor.body, body: [guard, ...unpacking, ...constructor.body.body] },
-  };
+function skippable({ omp }: Rewriter, constructor: t.ClassMethod, derived: boolean): t.ClassMethod {
+  const guard = derived ? statement`if (${omp}.reviving) return super();` : statement`if (${omp}.reviving) return;`;
+  return { ...constructor, body: { ...constructor.body, body: [guard, ...constructor.body.body] } };
 }
