@@ -123,6 +123,8 @@ class Modes {
     if (lexical && (binding.path.node.start ?? -1) > (path.parentPath.parent.start ?? Infinity)) return 'captured';
     const reach = this.reachOf(variable);
     if (reach.marked) return 'captured';
+    // Inside a class its name is ready for the static initialisers, which is earlier than outside.
+    if (binding.path.isClass() && isWithin(path, binding.path.node) && !isMutable(variable)) return 'value';
     if (!isMutable(variable))
       return binding.scope.path.isProgram() || inside.some(({ write }) => write) ? 'captured' : 'value';
 

@@ -40,7 +40,11 @@ export interface ReductionFacts {
   /** The `declare reduction` directive, if the operator is not built in. */
   declaration: Construct | undefined;
   /** How the loop applies a built-in operator, where that is not plainly: an expression in `a` and `b`. */
-  combination: ((a: t.Expression, b: t.Expression) => t.Expression) | undefined;
+  combination?: (a: t.Expression, b: t.Expression) => t.Expression;
+  /** For a product that is kept modulo something, which two partial results could take beyond 2^53. */
+  modulus?: t.Expression;
+  /** Whether the construct may assign the variable, as opposed to changing the object in it. */
+  assigned: boolean;
   /** Whether the variable is one thread's, so that only the array in it can be shared. */
   local: boolean;
 }

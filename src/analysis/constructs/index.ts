@@ -5,15 +5,18 @@ import { findAtomicPlace } from './atomics.js';
 import { resolveName } from './clause-names.js';
 import { collect, type Module } from './collect.js';
 import { has } from './construct.js';
+import type { Context } from './environment.js';
 import { Flows } from './flow.js';
+import { checkInvariants } from './invariants.js';
 import { Lifetimes } from './lifetimes.js';
 import { findLevels } from './loops.js';
-import { findPrivates, type Context } from './sharing.js';
+import { findPrivates } from './sharing.js';
 import { checkJumps, checkNesting } from './structure.js';
 
 export function analyseConstructs(parsed: ParsedSource, reporter: Reporter): Module {
   const module = collect(parsed);
   const constructs = [...module.constructs.values()];
+  const regions = constructs.filter((construct) => has(construct, 'parallel'));
   const flows = new Flows(module);
   const context: Context = {
     module,
@@ -22,9 +25,9 @@ export function analyseConstructs(parsed: ParsedSource, reporter: Reporter): Mod
     lifetimes: new Lifetimes(module, flows),
     threadprivate: new Set(),
     declarations: constructs.filter((construct) => has(construct, 'declare reduction')),
+    forking: new Set(regions.map(({ activation }) => activation)),
     privatisedNames: new Set(
-      constructs
-        .filter((construct) => has(construct, 'parallel'))
+      regions
         .flatMap(({ directive: { clauses } }) => [
           ...clauses.private,
           ...clauses.firstprivate,
@@ -46,8 +49,11 @@ export function analyseConstructs(parsed: ParsedSource, reporter: Reporter): Mod
   }
   if (reporter.failed) return module;
 
-  for (const construct of constructs)
-    if (has(construct, 'for') || has(construct, 'simd')) findLevels(construct, module, reporter);
+  for (const construct of constructs) {
+    if (!has(construct, 'for') && !has(construct, 'simd')) continue;
+    findLevels(construct, module, reporter);
+    checkInvariants(construct, module, reporter);
+  }
   checkJumps(module, reporter);
   if (reporter.failed) return module;
 

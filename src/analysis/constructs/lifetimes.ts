@@ -1,6 +1,6 @@
 // Who else may see a variable: code after a construct, and functions called from inside one.
 import * as t from '@babel/types';
-import { activationOf, functionOf, isCallee, isWithin, type Use, type Variable } from '../variables.js';
+import { activationOf, functionOf, isCallee, isMutable, isWithin, type Use, type Variable } from '../variables.js';
 import type { Module } from './collect.js';
 import type { Construct } from './construct.js';
 import type { Flow, Flows } from './flow.js';
@@ -64,6 +64,8 @@ export class Lifetimes {
 
   /** Whether the code may read the variable before writing it, if need be through a call that cannot be followed. */
   isExposed(variable: Variable, flow: Flow): boolean {
+    // The flow of a callee says nothing of constants, such as a scratch array.
+    if (!isMutable(variable) && !flow.written.has(variable)) return true;
     return (
       flow.exposed.has(variable) ||
       ((flow.covered.get(variable) ?? 0) < flow.unknownCalls && this.readIndirectly(variable))

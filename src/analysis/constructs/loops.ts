@@ -2,9 +2,9 @@
 import * as t from '@babel/types';
 import type { Reporter } from '../../diagnostics/diagnostic.js';
 import { loopProblems } from '../../diagnostics/regions.js';
-import { someNode, staticKey, type Variable } from '../variables.js';
+import { someNode, type Variable } from '../variables.js';
 import type { Module } from './collect.js';
-import { nameOf, type Comparison, type Construct, type CountedLevel, type Counter, type Level } from './construct.js';
+import { nameOf, type Comparison, type Construct, type Counter, type Level } from './construct.js';
 
 const comparisons: Record<string, [Comparison, mirrored: Comparison] | undefined> = {
   '<': ['<', '>'],
@@ -15,8 +15,6 @@ const comparisons: Record<string, [Comparison, mirrored: Comparison] | undefined
   '!==': ['!=', '!='],
 };
 
-const resizers = new Set(['push', 'pop', 'shift', 'unshift', 'splice']);
-
 /** Fills in `construct.levels`, which stays empty after an error. */
 export function findLevels(construct: Construct, module: Module, reporter: Reporter): void {
   const wanted = construct.directive.clauses.collapse ?? 1;
@@ -25,8 +23,7 @@ export function findLevels(construct: Construct, module: Module, reporter: Repor
   while (levels.length < wanted) {
     const level = readLevel(statement, construct, module, reporter);
     if (!level) return;
-    const outerVariables = new Set(levels.flatMap((outer) => headerVariables(outer, module)));
-    if (headerOf(level).some((part) => mentions(part, module, (variable) => outerVariables.has(variable)))) {
+    if (levels.length > 0 && !isIndependent(level, levels, module)) {
       reporter.warn(level.loop, loopProblems.partlyCollapsed(levels.length));
       break;
     }
@@ -42,7 +39,19 @@ export function findLevels(construct: Construct, module: Module, reporter: Repor
     }
     statement = loop;
   }
-  if (checkInvariants(levels, module, reporter)) construct.levels = levels;
+  construct.levels = levels;
+}
+
+/** Whether a loop runs alike in every iteration of those around it, and all their headers can stand in one block. */
+function isIndependent(level: Level, outer: Level[], module: Module): boolean {
+  const meets = (writers: Level[], readers: Level[]): boolean => {
+    const names = new Set(writers.flatMap((each) => headerVariables(each, module)).map(({ name }) => name));
+    return readers.flatMap(headerOf).some((part) => mentions(part, module, ({ name }) => names.has(name)));
+  };
+  if (meets(outer, [level]) || meets([level], outer)) return false;
+  if (level.kind === 'elements') return true;
+  const targets = initialisersOf(level.loop).map(([target]) => module.useOf.get(target)?.variable);
+  return level.counters.every(({ variable }) => targets.includes(variable));
 }
 
 function statementsOf(statement: t.Statement): t.Statement[] {
@@ -108,13 +117,13 @@ function numberOf(node: t.Node | null | undefined): number | undefined {
     : undefined;
 }
 
+export function targetOf(node: t.Node): t.Node | undefined {
+  if (t.isUpdateExpression(node)) return node.argument;
+  return t.isAssignmentExpression(node) ? node.left : undefined;
+}
+
 function readCounter(update: t.Node, loop: t.ForStatement, { useOf }: Module): Counter | undefined {
-  const target = t.isUpdateExpression(update)
-    ? update.argument
-    : t.isAssignmentExpression(update)
-      ? update.left
-      : update;
-  const use = useOf.get(target);
+  const use = useOf.get(targetOf(update) ?? update);
   if (!use?.write) return undefined;
   const { variable } = use;
   const isCounter = (node: t.Node): boolean => useOf.get(node)?.variable === variable;
@@ -172,63 +181,4 @@ export function headerVariables(level: Level, { useOf }: Module): Variable[] {
 
 function mentions(root: t.Node, { useOf }: Module, test: (variable: Variable) => boolean): boolean {
   return someNode(root, (node) => useOf.has(node) && test(useOf.get(node)!.variable));
-}
-
-function invariantsOf({ bound, counters }: CountedLevel): t.Expression[] {
-  return [bound, ...counters.flatMap(({ step }) => (typeof step === 'number' ? [] : [step.amount]))];
-}
-
-function checkInvariants(levels: Level[], module: Module, reporter: Reporter): boolean {
-  const changed = new Map<Variable, t.Node>();
-  const resized: t.Node[] = [];
-  t.traverseFast(levels.at(-1)!.loop.body, (node) => {
-    const use = module.useOf.get(node);
-    if (use?.write) changed.set(use.variable, node);
-    const member = t.isCallExpression(node) ? node.callee : t.isAssignmentExpression(node) ? node.left : undefined;
-    const key = t.isMemberExpression(member) ? staticKey(member.property, member.computed) : undefined;
-    if (key && (t.isCallExpression(node) ? resizers.has(key) : key === 'length'))
-      resized.push((member as t.MemberExpression).object);
-  });
-  const isResized = (array: t.Node): boolean =>
-    resized.some(
-      (each) =>
-        t.isNodesEquivalent(each, array) && module.useOf.get(each)?.variable === module.useOf.get(array)?.variable,
-    );
-  const problems = reporter.diagnostics.length;
-
-  for (const level of levels) {
-    if (level.kind === 'elements') {
-      if (isResized(level.loop.right)) reporter.error(level.loop.right, loopProblems.notInvariant('length'));
-      continue;
-    }
-    const counters = new Set(level.counters.map(({ variable }) => variable));
-    for (const variable of headerVariables(level, module)) {
-      if (changed.has(variable)) reporter.error(changed.get(variable)!, loopProblems.counterChanged(variable.name));
-    }
-    for (const invariant of invariantsOf(level)) {
-      t.traverseFast(invariant, (node) => {
-        const use = module.useOf.get(node);
-        if (use && !use.declares && (use.write || counters.has(use.variable) || changed.has(use.variable))) {
-          reporter.error(node, loopProblems.notInvariant(use.variable.name));
-        } else if (
-          t.isMemberExpression(node) &&
-          staticKey(node.property, node.computed) === 'length' &&
-          isResized(node.object)
-        ) {
-          reporter.error(node, loopProblems.notInvariant('length'));
-        }
-      });
-    }
-  }
-  return reporter.diagnostics.length === problems;
-}
-
-/** Reports a bound or step that a function called from the body changes. */
-export function checkCallees({ levels }: Construct, written: Set<Variable>, module: Module, reporter: Reporter): void {
-  for (const invariant of levels.flatMap((level) => (level.kind === 'counted' ? invariantsOf(level) : []))) {
-    t.traverseFast(invariant, (node) => {
-      const variable = module.useOf.get(node)?.variable;
-      if (variable && written.has(variable)) reporter.error(node, loopProblems.notInvariant(variable.name));
-    });
-  }
 }

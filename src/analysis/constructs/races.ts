@@ -3,17 +3,15 @@ import * as t from '@babel/types';
 import { generate } from '../../babel.js';
 import { variableProblems } from '../../diagnostics/regions.js';
 import { isMutable, type Variable } from '../variables.js';
-import { has, type Construct } from './construct.js';
-import type { Flow } from './flow.js';
+import { has, regionOf } from './construct.js';
+import type { Environment } from './environment.js';
 import { suggestReduction } from './reductions.js';
-import type { Context } from './sharing.js';
 
-export function checkRaces(
-  construct: Construct,
-  flow: Flow,
-  isShared: (variable: Variable) => boolean,
-  { module, reporter }: Context,
-): void {
+export function checkRaces(environment: Environment): void {
+  const { construct, context, flow } = environment;
+  const { module, reporter } = context;
+  if (!isRunBySeveral(environment)) return;
+  const isShared = (variable: Variable): boolean => isCertainlyShared(variable, environment);
   const who = has(construct, 'for') ? 'iteration' : 'thread';
   for (const [variable, at] of flow.updated) {
     if (isShared(variable))
@@ -28,6 +26,22 @@ export function checkRaces(
     if (!array || !fixed || !isShared(array.variable) || !holdsTypedArray(array.variable)) continue;
     reporter.error(element, variableProblems.race(generate(element).code, suggestReduction(array), who));
   }
+}
+
+function isRunBySeveral({ construct, region }: Environment): boolean {
+  const { if: condition, numThreads } = regionOf(construct)?.directive.clauses ?? {};
+  const never = condition?.expression;
+  if (t.isBooleanLiteral(never, { value: false }) || t.isNumericLiteral(never, { value: 0 })) return false;
+  if (t.isNumericLiteral(numThreads?.expression, { value: 1 })) return false;
+  return has(construct, 'for') || (region && !has(construct, 'sections') && !has(construct, 'master'));
+}
+
+function isCertainlyShared(variable: Variable, environment: Environment): boolean {
+  if (!environment.isOpen(variable) || environment.mayBePrivateInCaller(variable)) return false;
+  const { owner } = variable;
+  if (regionOf(environment.construct) || !owner || t.isProgram(owner)) return true;
+  // Each thread may have made its own call of a function around an orphaned construct, unless the region starts there.
+  return environment.context.forking.has(owner);
 }
 
 function holdsTypedArray(variable: Variable): boolean {

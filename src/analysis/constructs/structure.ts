@@ -60,11 +60,19 @@ export function checkJumps({ hazards }: Module, reporter: Reporter): void {
       reporter.error(node, constructProblems.dynamicScope(t.isIdentifier(node) ? '`eval`' : '`with`'));
       continue;
     }
+    if (precedesFork(path, construct)) continue;
     const keyword = t.isForOfStatement(node) ? 'await' : /^[A-Z][a-z]+/.exec(node.type)![0].toLowerCase();
     const target = t.isBreakStatement(node) || t.isContinueStatement(node) ? targetOf(path, node) : undefined;
     const left = [construct, ...ancestorsOf(construct)].find((outer) => !target || leaves(outer, target, keyword));
     if (left) reporter.error(node, constructProblems.jump(keyword, nameOf(left)));
   }
+}
+
+/** The start of a `parallel for`'s header is evaluated by sequential code, which may `await` and `yield`. */
+function precedesFork(path: NodePath, construct: Construct): boolean {
+  const [level] = construct.levels;
+  const start = level?.kind === 'elements' ? level.loop.right : level?.loop.init;
+  return has(construct, 'parallel') && !construct.parent && Boolean(start && isWithin(path, start));
 }
 
 function leaves(construct: Construct, target: NodePath, keyword: string): boolean {

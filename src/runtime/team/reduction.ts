@@ -1,4 +1,5 @@
 // Reductions, and the values that a loop leaves in its private variables.
+import { installedRuntime } from '../api.js';
 import { errors, type Site } from '../errors.js';
 import { bytesOf, copyView } from '../memory/shared-buffers.js';
 import { describeType } from './iterations.js';
@@ -15,7 +16,11 @@ export interface ReductionClause {
   set?(value: unknown): void;
   /** A declared reduction's combiner, or a built-in operator as the loop applies it, as in `(a + b) % m`. */
   combine?: Combine;
+  /** For a product that the loop keeps modulo something. */
+  modulus?(): unknown;
   initialize?(original: unknown): unknown;
+  /** Whether the loop only changes the object in the variable, so that other references to it must see the result. */
+  inPlace?: boolean;
   /** Whether the variable is local to the function, so that only the array that it refers to can be shared. */
   local?: boolean;
 }
@@ -30,8 +35,10 @@ const operators: Record<string, (a: number, b: number) => unknown> = {
   '^': (a, b) => a ^ b,
   '&&': (a, b) => a && b,
   '||': (a, b) => a || b,
-  min: (a, b) => (typeof a === 'number' && typeof b === 'number' ? Math.min(a, b) : a == null || b < a ? b : a),
-  max: (a, b) => (typeof a === 'number' && typeof b === 'number' ? Math.max(a, b) : a == null || b > a ? b : a),
+  min: (a, b) =>
+    typeof a === 'number' && typeof b === 'number' ? Math.min(a, b) : a == null || (b != null && b < a) ? b : a,
+  max: (a, b) =>
+    typeof a === 'number' && typeof b === 'number' ? Math.max(a, b) : a == null || (b != null && b > a) ? b : a,
 };
 
 /** The other operators are idempotent, so a thread can start from the original, which keeps its type and its range. */
@@ -45,19 +52,39 @@ function isAggregate(value: unknown): value is Elements {
   return Array.isArray(value) || ArrayBuffer.isView(value) || prototype === Object.prototype || prototype === null;
 }
 
+/** Whether `overwrite` can reach all of its state. */
+function isContainer(value: unknown): boolean {
+  return isAggregate(value) || value instanceof Map || value instanceof Set;
+}
+
+function combinerOf({ combine, operator, modulus }: ReductionClause): (a: unknown, b: unknown) => unknown {
+  const plain = (combine ?? operators[operator]) as (a: unknown, b: unknown) => unknown;
+  const divisor = modulus?.();
+  if (!Number.isInteger(divisor)) return plain;
+  // The loop multiplies by small factors, but two partial products may both be as large as the modulus.
+  return (a, b) =>
+    Number.isInteger(a) && Number.isInteger(b)
+      ? plain(Number((BigInt(a as number) * BigInt(b as number)) % BigInt(divisor as number)), 1)
+      : plain(a, b);
+}
+
 export class Reduction implements Gather {
   readonly parts: unknown[] = [];
   private readonly original: unknown;
   private readonly declared: boolean;
   /** Whether the order of the parts matters, so that each chunk must be one. */
   private sequenced: boolean;
+  /** For `&&` and `||`: the copy's value when it last changed. */
+  private decided: unknown;
+  private readonly logical: boolean;
 
   constructor(
     private readonly team: Team,
     private readonly site: Site,
     private readonly clause: ReductionClause,
   ) {
-    this.original = clause.get();
+    this.decided = this.original = clause.get();
+    this.logical = (clause.operator === '&&' || clause.operator === '||') && !isAggregate(this.original);
     this.sequenced = this.declared = !Object.hasOwn(operators, clause.operator);
     if (clause.local && !(isAggregate(this.original) && team.shares(this.original)) && team.size > 1) {
       throw errors.privateReduction(site, clause.name);
@@ -72,6 +99,8 @@ export class Reduction implements Gather {
 
   /** Called at the end of a chunk. Returns the value with which the copy goes on. */
   fold(value: unknown): unknown {
+    // Going on from the same value keeps `found ||= search(i)` from searching again.
+    if (this.logical) this.finish(value);
     if (!this.sequenced) return value;
     this.finish(value);
     return this.start();
@@ -79,15 +108,20 @@ export class Reduction implements Gather {
 
   finish(value: unknown): void {
     const { team } = this;
-    if (this.sequenced) this.parts.push(team.stage, team.position, value);
+    if (this.logical) {
+      if (Object.is(value, this.decided)) return;
+      this.decided = value;
+    }
+    if (this.sequenced || this.logical) this.parts.push(team.stage, team.position, value);
     else this.parts.push(0, 0, value);
   }
 
   combine(values: unknown[]): void {
     const { clause } = this;
-    const combine = (clause.combine ?? operators[clause.operator]) as (a: unknown, b: unknown) => unknown;
+    const combine = combinerOf(clause);
     const original = clause.get();
     if (!this.declared && isAggregate(original)) {
+      beforeUnloggedWrites();
       for (const value of values) combineElements(original, value as Elements, combine);
       return;
     }
@@ -95,7 +129,8 @@ export class Reduction implements Gather {
     const untouched = this.declared ? NaN : this.identity(this.original);
     const result = values.reduce((total, value) => (value === untouched ? total : combine(total, value)), original);
     if (Object.is(result, original)) return;
-    if (clause.set) clause.set(result);
+    if (clause.inPlace && isContainer(original) && isContainer(result)) overwrite(original, result);
+    else if (clause.set) clause.set(result);
     else if (!overwrite(original, result))
       throw errors.badReduction(this.site, clause.operator, clause.name, 'a constant');
   }
@@ -123,10 +158,16 @@ export class Reduction implements Gather {
   }
 }
 
+/** This file has no write barriers, and a team of one may be changing an object that an outer team shares. */
+function beforeUnloggedWrites(): void {
+  installedRuntime()?.unlogged(undefined);
+}
+
 /** Gives an object the contents of another, for a variable that cannot be assigned. Returns false if it is no object. */
 export function overwrite(target: unknown, source: unknown): boolean {
   if (Object(target) !== target) return false;
   if (target === source) return true;
+  beforeUnloggedWrites();
   if (target instanceof Map) {
     target.clear();
     for (const [key, value] of source as Map<unknown, unknown>) target.set(key, value);

@@ -19,7 +19,11 @@ export function lowerAtomic(construct: Construct, lowering: Lowering): t.Stateme
     if (key) operands.push(object(), key());
   }
 
-  const holdsPlace = (root: t.Node): boolean => someNode(root, (node) => places.has(node));
+  // In `{ v = x; x = f(v); }` the captured value stands for the place.
+  const [first, second] = t.isBlockStatement(body) ? (body.body as t.ExpressionStatement[]) : [];
+  const captured = second && t.isAssignmentExpression(first!.expression) ? first!.expression.left : undefined;
+  const holdsPlace = (root: t.Node): boolean =>
+    someNode(root, (node) => places.has(node) || (captured !== undefined && t.isNodesEquivalent(node, captured)));
   function hoistCalls(node: t.Node): void {
     if (
       places.has(node) ||

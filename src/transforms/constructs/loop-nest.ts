@@ -33,7 +33,9 @@ export function loopWork(construct: Construct, lowering: Lowering, before: t.Sta
   for (const level of construct.levels) {
     const outer = ranges.at(-1)?.count;
     ranges.push(
-      level.kind === 'counted' ? counted(level, construct, lowering, outer) : elements(level, construct, lowering),
+      level.kind === 'counted'
+        ? counted(level, construct, lowering, outer)
+        : elements(level, construct, lowering, outer),
     );
   }
   const header = ranges.flatMap((range) => range.header);
@@ -98,14 +100,25 @@ function labelled({ labels, loop }: Level, replacement: t.Statement): t.Statemen
   return labels.reduceRight((body, label) => t.labeledStatement(label, body), t.inheritsComments(replacement, loop));
 }
 
+/** An inner loop's header may make no sense when the loop around it is empty, as with `rows[0].length`. */
+function unlessEmpty(outerCount: Value | undefined, value: t.Expression): t.Expression {
+  return outerCount && !t.isLiteral(value) ? t.logicalExpression('&&', outerCount(), value) : value;
+}
+
+function initialise(init: t.Expression | t.VariableDeclaration, outerCount: Value | undefined): t.Statement {
+  if (t.isExpression(init)) return t.expressionStatement(unlessEmpty(outerCount, init));
+  for (const declarator of init.declarations)
+    if (declarator.init && t.isIdentifier(declarator.id)) declarator.init = unlessEmpty(outerCount, declarator.init);
+  return init;
+}
+
 function counted(level: CountedLevel, construct: Construct, lowering: Lowering, outerCount: Value | undefined): Range {
   const { omp, names } = lowering;
   const { loop, comparison } = level;
   const header: t.Statement[] = [];
   // A header that only gives its counters literal starts need not run.
   const known = level.counters.filter(({ start }) => start !== undefined).length;
-  if (loop.init && initialisersOf(loop).length > known)
-    header.push(t.isExpression(loop.init) ? t.expressionStatement(loop.init) : loop.init);
+  if (loop.init && initialisersOf(loop).length > known) header.push(initialise(loop.init, outerCount));
 
   const counters = level.counters.map((counter, index) => {
     const { name } = counter.variable;
@@ -116,7 +129,8 @@ function counted(level: CountedLevel, construct: Construct, lowering: Lowering, 
         ? () => literal(amount)
         : lowering.once(amount.negated ? t.unaryExpression('-', amount.amount) : amount.amount, 'step', header);
     if (index > 0 && (first === undefined || typeof amount !== 'number')) {
-      header.push(statement`${omp}.checkStep(${lowering.site(construct)}, ${text(name)}, ${start()}, ${step()});`);
+      const check = expression`${omp}.checkStep(${lowering.site(construct)}, ${text(name)}, ${start()}, ${step()})`;
+      header.push(t.expressionStatement(unlessEmpty(outerCount, check)));
     }
     const valueAt = (at: Value): t.Expression =>
       first === 0 && amount === 1 ? at() : expression`${omp}.nth(${start()}, ${step()}, ${at()})`;
@@ -124,12 +138,7 @@ function counted(level: CountedLevel, construct: Construct, lowering: Lowering, 
   });
   const main = counters[0]!;
   const counting = expression`${omp}.count(${lowering.site(construct)}, ${main.startValue()}, ${text(comparison)}, ${level.bound}, ${main.stepValue()})`;
-  // An inner loop's bound may make no sense when the outer loop is empty.
-  const count = lowering.once(
-    outerCount ? t.logicalExpression('&&', outerCount(), counting) : counting,
-    'count',
-    header,
-  );
+  const count = lowering.once(unlessEmpty(outerCount, counting), 'count', header);
 
   const fresh = counters.filter((counter) => counter.fresh);
   const others = counters.filter((counter) => !counter.fresh);
@@ -148,7 +157,10 @@ function counted(level: CountedLevel, construct: Construct, lowering: Lowering, 
   return {
     header,
     count,
-    finals: assignments(count),
+    finals:
+      outerCount && others.length > 0
+        ? statements`if (${outerCount()} > 0) { ${assignments(count)} }`
+        : assignments(count),
     at: (index) => [...assignments(index), ...declaration(index)],
     loop(from, to, body, extra) {
       const end = names.fresh('end');
@@ -170,12 +182,12 @@ function advance({ variable: { name }, step }: Counter, stepValue: Value): t.Exp
   return step === -1 ? expression`${name}--` : expression`${name} += ${stepValue()}`;
 }
 
-function elements(level: ElementLevel, construct: Construct, lowering: Lowering): Range {
+function elements(level: ElementLevel, construct: Construct, lowering: Lowering, outerCount: Value | undefined): Range {
   const { left, right } = level.loop;
   const header: t.Statement[] = [];
-  const array = lowering.once(right, t.isIdentifier(right) ? right.name : 'array', header);
+  const array = lowering.once(unlessEmpty(outerCount, right), t.isIdentifier(right) ? right.name : 'array', header);
   const count = lowering.once(
-    expression`${lowering.omp}.length(${lowering.site(construct)}, ${array()})`,
+    unlessEmpty(outerCount, expression`${lowering.omp}.length(${lowering.site(construct)}, ${array()})`),
     'count',
     header,
   );

@@ -1,7 +1,8 @@
 // The data environment: private copies, and how their values get back to the originals.
 import * as t from '@babel/types';
 import type { Construct, Private, ReductionFacts } from '../../analysis/constructs/construct.js';
-import { isMutable } from '../../analysis/variables.js';
+import { isMutable, someNode } from '../../analysis/variables.js';
+import type { Operand } from '../../parser/directive.js';
 import { expression, literal, record, statement, statements, text } from '../syntax.js';
 import type { Lowering } from './lowering.js';
 
@@ -40,7 +41,9 @@ export function withPrivates(
     let initial: t.Expression | null = null;
     if (typeof start === 'object') {
       const gather = gatherName(facts, lowering);
-      before.push(statement`const ${gather} = ${passage}.reduction(${reductionClause(facts, start, lowering)});`);
+      before.push(
+        statement`const ${gather} = ${passage}.reduction(${reductionClause(construct, facts, start, lowering)});`,
+      );
       initial = expression`${gather}.start()`;
       finishes.push(statement`${gather}.finish(${name});`);
     } else if (start !== 'nothing') {
@@ -78,14 +81,24 @@ function setter({ variable }: Private, lowering: Lowering): t.Expression {
 }
 
 function reductionClause(
+  construct: Construct,
   facts: Private,
-  { operator, declaration, combination, local }: ReductionFacts,
+  { operator, declaration, combination, modulus, assigned, local }: ReductionFacts,
   lowering: Lowering,
 ): t.Expression {
   const { name, binding } = facts.variable;
   const { a, b } = lowering.names.fixed;
   const declared = declaration && lowering.nameFor(declaration, operator);
   const assignable = isMutable(facts.variable) || (binding?.kind !== 'const' && binding?.kind !== 'module');
+  const initializer = declaration?.directive.initializer;
+
+  /** `omp_priv = omp_orig` copies in C, and must not leave all threads with one object here. */
+  function initialize(fn: string, { expression: arrow }: Operand): t.Expression {
+    const { body } = arrow as t.ArrowFunctionExpression;
+    if (!someNode(body, (node) => t.isIdentifier(node, { name: 'omp_orig' }))) return t.identifier(fn);
+    return lowering.thunk(expression`(${a}) => ${fn}(${lowering.copy(construct, name, a)})`);
+  }
+
   return record({
     name: text(name),
     operator: text(operator),
@@ -94,7 +107,9 @@ function reductionClause(
     combine: declared
       ? t.identifier(declared)
       : combination && lowering.thunk(expression`(${a}, ${b}) => ${combination(t.identifier(a), t.identifier(b))}`),
-    initialize: declaration?.directive.initializer && t.identifier(`${declared}$initialize`),
+    modulus: modulus && lowering.thunk(expression`() => ${modulus}`),
+    initialize: initializer && initialize(`${declared}$initialize`, initializer),
+    inPlace: declared && assignable && !assigned ? literal(true) : undefined,
     local: local ? literal(true) : undefined,
   });
 }
@@ -112,9 +127,12 @@ export function keepLast(privates: Private[], which: Private['last'], lowering: 
     .map((facts) => statement`${gatherName(facts, lowering)}.keep(${facts.variable.name});`);
 }
 
+/** `+` joins strings, and `&&` and `||` give the first operand that decides them. */
+const orderedOperators: unknown[] = ['+', '&&', '||'];
+
 /** Ends a part of each reduction that may have to be combined in the order of the iterations. */
 export function foldReductions(privates: Private[], lowering: Lowering): t.Statement[] {
   return privates
-    .filter((facts) => reductionOf(facts)?.declaration ?? reductionOf(facts)?.operator === '+')
+    .filter((facts) => reductionOf(facts)?.declaration ?? orderedOperators.includes(reductionOf(facts)?.operator))
     .map((facts) => statement`${facts.variable.name} = ${gatherName(facts, lowering)}.fold(${facts.variable.name});`);
 }
