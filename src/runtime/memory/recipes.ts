@@ -16,7 +16,7 @@
 //   Foreign        address as JSON, and for a namespace the cells of its exports
 //   Unavailable    reason, what, whether it can be called
 import { types } from 'node:util';
-import { builtinAt, builtinPath } from '../code/builtins.js';
+import { builtinAt, builtinPath, isNative } from '../code/builtins.js';
 import { Cell, GlobalCell, ReplicaCell, ReplicaGlobal } from '../code/cells.js';
 import { brandsOf, classFacts, compiledOwner, revive, type Reviver } from '../code/classes.js';
 import {
@@ -67,6 +67,8 @@ function functionRecipe(value: AnyFunction): Recipe {
   if (unitSources.has(value)) return [Kind.Unit, JSON.stringify(unitOf(value as UnitSource))];
   const address = codeAddress(value) ?? constructedAddress(value);
   if (address) return foreign(address);
+  // Such as a promise's `resolve`. Compiling more would not help, but the primary can call it.
+  if (isNative(value)) return unavailable('thread-bound', 'a function that the engine made', value);
   return unavailable('uncompiled', value.name ? `the function \`${value.name}\`` : 'a function', value);
 }
 
