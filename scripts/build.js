@@ -1,31 +1,43 @@
-// Bundles src/ into dist/. The runtime is one file with its threads' code inside, so that it can be copied or bundled.
+// Bundles src/ into dist/.
 import { build } from 'esbuild';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-const common = {
-  absWorkingDir: join(import.meta.dirname, '..'),
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  logLevel: 'warning',
-};
+const root = join(import.meta.dirname, '..');
+const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
-const threads = await build({
+// The runtime is one string, which every thread evaluates: the body of a function of `require` and of the string itself.
+// So the file can be copied, bundled or minified without harm, and Node is quick to scan it for its exports. Each role
+// loads only its own modules.
+const roles = `
+  export const program = () => require('./index.js');
+  export const worker = (start) => require('./team/worker.js').runWorker(start);
+  export const service = (start) => require('./cluster/service.js').runService(start);
+  export const node = (start) => require('./cluster/service.js').runNode(start);`;
+const bundle = await build({
   ...common,
-  entryPoints: ['src/runtime/thread-main.ts'],
-  format: 'cjs',
-  minifyWhitespace: true,
+  stdin: { contents: roles, resolveDir: join(root, 'src/runtime') },
+  format: 'iife',
+  globalName: 'roles',
   write: false,
 });
+const source = `${bundle.outputFiles[0].text.replace(/^ +/gm, '')}return roles;\n//# sourceURL=ompc-runtime`;
 
-await build({
-  ...common,
-  entryPoints: { runtime: 'src/runtime/index.ts', omp: 'src/runtime/omp.ts' },
-  format: 'cjs',
-  outdir: 'dist',
-  outExtension: { '.js': '.cjs' },
-  define: { THREAD_SOURCE: JSON.stringify(threads.outputFiles[0].text) },
-});
+const omp = { ...common, entryPoints: ['src/runtime/omp.ts'] };
+const { metafile } = await build({ ...omp, format: 'esm', write: false, metafile: true });
+const names = ['runtime', ...Object.values(metafile.outputs)[0].exports];
+
+mkdirSync(join(root, 'dist'), { recursive: true });
+writeFileSync(
+  join(root, 'dist/runtime.cjs'),
+  `// The ompc runtime. MIT licence.
+'use strict';
+const source = ${JSON.stringify(source)};
+const program = new Function('require', 'RUNTIME_SOURCE', source)(process.getBuiltinModule, source).program();
+${names.map((name) => `exports.${name} = program.${name};`).join('\n')}
+`,
+);
+await build({ ...omp, format: 'cjs', outfile: 'dist/omp.cjs' });
 
 await build({
   ...common,

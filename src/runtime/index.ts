@@ -11,9 +11,6 @@ import { Recorder } from './recorder.js';
 import { readSettings, type Settings } from './settings.js';
 import { Pool } from './team/pool.js';
 
-/** The code of the service thread, the workers and the other nodes, which the build puts here. */
-declare const THREAD_SOURCE: string;
-
 function start(): Runtime {
   const statistics = isMainThread ? process.env.OMPC_STATS : undefined;
   const trace = isMainThread ? process.env.OMPC_TRACE : undefined;
@@ -35,7 +32,7 @@ function start(): Runtime {
       return controlVariable('dynamic') ? Math.min(size, Math.max(nodes, usableCores())) : size;
     },
     run(site, region, frame, size) {
-      if (!pool || pool.closed) pool = new Pool(runtime, settings(site), THREAD_SOURCE, site);
+      if (!pool || pool.closed) pool = new Pool(runtime, settings(site));
       pool.run(site, region, frame, size);
     },
     invalidate: (value) => pool?.invalidate(value),

@@ -4,15 +4,13 @@ import { abandonLog } from '../memory/log.js';
 import { unlatch } from '../platform/futex.js';
 import { writeWhole } from '../platform/output.js';
 import { exitMainThread } from '../platform/threads.js';
-import { blockOf, Num, STRIPES, Word } from '../team/control.js';
+import { blockOf, EXIT_GRACE_MS, Num, STRIPES, Word } from '../team/control.js';
 import type { Command, Envelope, Place } from '../team/requests.js';
 import type { Transport } from '../transport/transport.js';
 import { Peer } from './peer.js';
 import { PACKET_BYTES, packets, sizeOf, type FromHub, type Sample, type ToHub, type Update } from './protocol.js';
 import { TokenDirectory } from './tokens.js';
 
-/** How long the primary gets to reach a point where it can exit by itself. */
-const EXIT_GRACE_MS = 1000;
 const MAX_WAITS_SHOWN = 16;
 
 export class Hub {
@@ -30,11 +28,8 @@ export class Hub {
   private lastSignature: string | undefined;
   private closed = false;
 
-  constructor(
-    private readonly place: Place,
-    source: string,
-  ) {
-    this.peer = new Peer(place, source, (message, updates) => this.receive(0, this.peer.region, message, updates));
+  constructor(private readonly place: Place) {
+    this.peer = new Peer(place, (message, updates) => this.receive(0, this.peer.region, message, updates));
     this.outboxes = Array.from({ length: place.environment.nodes }, () => ({ updates: [], size: 0 }));
     Atomics.store(this.peer.control.words, Word.Started, 1);
   }
@@ -43,14 +38,14 @@ export class Hub {
     const { peer, outboxes } = this;
     const { message } = envelope;
     switch (message.type) {
-      case 'spawn':
-        return peer.spawn(message.local, message.buffers);
+      case 'adopt':
+        return peer.adopt(message.port);
       case 'buffer':
         return peer.exchange.announce(message);
       case 'dropped':
         return peer.exchange.withdraw(message.ids);
       case 'close':
-        return this.break('the pool was closed');
+        return this.close();
       case 'grow':
         peer.exchange.extents = [];
         this.distribute(0, peer.exchange.collect());
@@ -115,7 +110,7 @@ export class Hub {
       case 'ticket':
         return this.send(from, { type: 'reply', local: message.local, value: control.ticket(message.stage) });
       case 'exit':
-        return this.exit(message.code);
+        if (control.exit(message.code)) setTimeout(() => exitMainThread(message.code), EXIT_GRACE_MS);
     }
   }
 
@@ -178,29 +173,24 @@ export class Hub {
     this.broadcast({ type: 'fail', stage: -1, position: 0 });
   }
 
-  private exit(code: number): void {
-    const { control } = this.peer;
-    if (control.words[Word.Exiting]) return;
-    Atomics.store(control.words, Word.ExitCode, code);
-    Atomics.store(control.words, Word.Exiting, 1);
-    control.fail(-1, 0);
-    setTimeout(() => exitMainThread(code), EXIT_GRACE_MS);
-  }
-
-  /** Ends the pool. The primary hears of it only when no other thread can touch the program's memory any more. */
+  /** Ends the region with an error. Whoever has died may have held a latch. */
   break(cause: string): void {
     if (this.closed) return;
     this.closed = true;
     this.transport?.close();
     const { control, locks } = this.peer;
-    void this.peer.stopWorkers().then(() => {
-      const stripes = Array.from({ length: STRIPES }, (_, stripe) => Word.Stripes + 16 * stripe);
-      for (const index of [Word.Latch, Word.Output, ...stripes]) unlatch(control.words, index);
-      abandonLog(this.place.memory.log);
-      locks.abandon();
-      control.notice = { cause: cause.slice(0, 4000) };
-      Atomics.store(control.words, Word.Broken, 1);
-      control.fail(-1, 0);
+    const stripes = Array.from({ length: STRIPES }, (_, stripe) => Word.Stripes + 16 * stripe);
+    for (const index of [Word.Latch, Word.Output, ...stripes]) unlatch(control.words, index);
+    abandonLog(this.place.memory.log);
+    locks.abandon();
+    control.break(cause);
+  }
+
+  /** The primary has interrupted its workers, and waits to hear that they have ended. */
+  private close(): void {
+    this.break('the pool was closed');
+    void Promise.all(this.peer.endings).then(() => {
+      Atomics.store(this.peer.control.words, Word.Stopped, 1);
       process.exit();
     });
   }

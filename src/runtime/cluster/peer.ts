@@ -1,8 +1,8 @@
-// A node's service: it owns the workers, speaks for them to the hub, and does what the hub says.
-import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threads';
-import { Log, SERVICE_READER, threadReader } from '../memory/log.js';
-import { startThread } from '../platform/threads.js';
+// A node's service: it watches the workers, speaks for them to the hub, and does what the hub says.
+import type { MessagePort } from 'node:worker_threads';
+import { Log, SERVICE_READER } from '../memory/log.js';
 import { Control, Word } from '../team/control.js';
+import { Crew, START_LIMIT_MS } from '../team/crew.js';
 import { LockTable } from '../team/lock-table.js';
 import type { Envelope, Place, Request } from '../team/requests.js';
 import { Exchange } from './exchange.js';
@@ -19,24 +19,24 @@ export class Peer {
   readonly tokens: Tokens;
   private readonly log: Log;
   private readonly watchdog: Watchdog;
-  private readonly workers = new Map<number, Worker>();
-  private readonly buffers: MessagePort[] = [];
+  /** Node 0's workers are started by the primary, so there this one stays empty. */
+  private readonly crew: Crew;
+  /** One promise for each worker, kept when it has ended. */
+  readonly endings: Promise<void>[] = [];
   private readonly clustered: boolean;
 
   constructor(
     private readonly place: Place,
-    private readonly source: string,
     private readonly toHub: (message: ToHub, updates: Update[]) => void,
   ) {
     const { memory, node, environment } = place;
     this.clustered = environment.nodes > 1;
     this.control = new Control(memory.control);
     this.locks = new LockTable(memory.locks);
-    this.log = new Log(memory.log, SERVICE_READER, () => this.rouse());
+    this.log = new Log(memory.log, SERVICE_READER, () => this.control.rouse());
+    this.crew = new Crew(place, this.control, this.log, (port) => this.adopt(port));
     if (node > 0) this.log.enrol(SERVICE_READER);
-    this.exchange = new Exchange(node, this.log, (delivery) =>
-      this.buffers.forEach((port) => port.postMessage(delivery)),
-    );
+    this.exchange = new Exchange(node, this.log, (delivery) => this.crew.deliver(delivery));
     this.tokens = new Tokens(this.locks, (message) => this.send(message));
     this.watchdog = new Watchdog(this.control, this.locks);
   }
@@ -49,43 +49,26 @@ export class Peer {
     this.toHub(message, this.clustered && releasing.has(message.type) ? this.exchange.collect() : []);
   }
 
-  spawn(local: number, buffers: MessagePort): void {
+  /** Listens to a worker. One that fails in any other way says so before its port closes. */
+  adopt(port: MessagePort): void {
     const where = this.clustered ? ` on node ${this.place.node}` : '';
-    const died = (how: string): void => this.send({ type: 'broken', cause: `a worker thread${where} ${how}` });
-    try {
-      const worker = startThread(this.source, { ...this.place, role: 'worker', local, buffers });
-      worker.on('message', (envelope: Envelope) => this.fromThread(envelope));
-      worker.on('error', (error: NodeJS.ErrnoException) =>
-        died(
-          error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'ran out of memory' : `failed: ${error.stack ?? String(error)}`,
-        ),
-      );
-      worker.on('exit', (code) => died(`ended with status ${code}`));
-      this.workers.set(local, worker);
-    } catch (error) {
-      died(`could not start: ${String(error)}`);
-    }
-  }
-
-  async stopWorkers(): Promise<void> {
-    await Promise.all([...this.workers.values()].map((worker) => worker.terminate()));
-  }
-
-  /** Has idle threads catch up with the log. */
-  private rouse(): void {
-    for (const local of this.workers.keys()) this.control.ring(local);
+    port.on('message', (envelope: Envelope) => this.fromThread(envelope));
+    port.on('close', () =>
+      this.send({ type: 'broken', cause: `a worker thread${where} died: it probably ran out of memory` }),
+    );
+    this.endings.push(new Promise((resolve) => port.once('close', resolve)));
   }
 
   fromThread({ local, region, message }: Envelope): void {
     const request = message as Request;
     if (request.type === 'print') return this.send({ ...request, local });
+    if (request.type === 'broken') return this.send(request);
     if (region !== this.region) return;
     const { job } = this.control;
     switch (request.type) {
       case 'stuck':
         return this.watchdog.report(local, request);
       case 'backlog':
-        this.rouse();
         return this.send({ type: 'updates' });
       case 'done':
         return this.send({ type: 'done', threads: job.count, checksum: this.control.checksum(0, job.count) });
@@ -106,13 +89,11 @@ export class Peer {
       case 'updates':
         return;
       case 'grow':
-        for (let local = this.workers.size; local < message.threads; local++) {
-          const { port1, port2 } = new MessageChannel();
-          this.buffers.push(port1);
-          this.log.enrol(threadReader(local));
-          this.spawn(local, port2);
-        }
-        return;
+        setTimeout(() => {
+          if (this.crew.overdue)
+            this.send({ type: 'broken', cause: `a worker thread on node ${this.place.node} could not start` });
+        }, START_LIMIT_MS + 1000);
+        return this.crew.grow(message.threads);
       case 'fork':
         this.exchange.extents = message.extents;
         tokens.clear();

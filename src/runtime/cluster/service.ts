@@ -3,28 +3,31 @@
 import { deserialize, serialize } from 'node:v8';
 import { parentPort } from 'node:worker_threads';
 import { createLog } from '../memory/log.js';
+import { scriptFor } from '../platform/threads.js';
 import { Control } from '../team/control.js';
 import { LockTable } from '../team/lock-table.js';
-import type { Envelope, Place, ThreadStart } from '../team/requests.js';
+import type { Envelope, Environment, Place } from '../team/requests.js';
 import { joinNodes, launchNodes, type Invitation } from '../transport/loopback.js';
 import { Hub } from './hub.js';
 import { Peer } from './peer.js';
 import { packets, type FromHub, type Packet, type ToHub } from './protocol.js';
 
-export function runService({ environment, memory }: Place, source: string): void {
-  const hub = new Hub({ environment, memory, node: 0 }, source);
+interface NodeStart {
+  environment: Environment;
+  node: number;
+  invitation: Invitation;
+}
+
+export function runService(place: Place): void {
+  const { environment } = place;
+  const hub = new Hub(place);
   process.on('uncaughtException', (error) => hub.break(`the service thread failed: ${error.stack}`));
   parentPort!.on('message', (envelope: Envelope) => hub.fromPrimary(envelope));
   if (environment.nodes === 1) return;
 
-  const startOf = (node: number, invitation: Invitation): ThreadStart => ({
-    role: 'node',
-    source,
-    environment,
-    node,
-    invitation,
-  });
-  hub.transport = launchNodes(environment.nodes, startOf, {
+  const script = (node: number, invitation: Invitation): string =>
+    scriptFor('node', JSON.stringify({ environment, node, invitation } satisfies NodeStart));
+  hub.transport = launchNodes(environment.nodes, script, {
     message(from, bytes) {
       const packet = deserialize(bytes) as Packet<ToHub>;
       if (packet[1].type !== 'sample') hub.count(bytes.length);
@@ -34,12 +37,12 @@ export function runService({ environment, memory }: Place, source: string): void
   });
 }
 
-export function runNode({ source, environment, node, invitation }: Extract<ThreadStart, { role: 'node' }>): void {
+export function runNode({ environment, node, invitation }: NodeStart): void {
   const memory = { control: new Control().memory, locks: new LockTable().memory, log: createLog() };
-  const peer: Peer = new Peer({ environment, memory, node }, source, (message, updates) => {
+  const peer: Peer = new Peer({ environment, memory, node }, (message, updates) => {
     for (const packet of packets(peer.region, message, updates)) transport.send(0, serialize(packet));
   });
-  const transport = joinNodes(node, invitation as Invitation, {
+  const transport = joinNodes(node, invitation, {
     message(_from, bytes) {
       const [region, message, updates] = deserialize(bytes) as Packet<FromHub>;
       peer.exchange.apply(updates);

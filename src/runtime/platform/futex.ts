@@ -20,10 +20,17 @@ export function wake(words: Int32Array, index: number, sleepers = Infinity): voi
   if (Atomics.load(words, index + 1) > 0) Atomics.notify(words, index, sleepers);
 }
 
+let onLongLatch: (() => void) | undefined;
+
+/** The listener hears when this thread has waited long for a latch, whose holder may have died. */
+export function watchLatches(listener: () => void): void {
+  onLongLatch = listener;
+}
+
 /** Takes a latch: a lock around a few steps of the runtime's own, during which the holder waits for nothing. */
 export function latch(words: Int32Array, index: number): void {
   while (Atomics.compareExchange(words, index, 0, 1) !== 0) {
-    if (!spin(words, index, 1, 200)) sleep(words, index, 1, Infinity);
+    if (!spin(words, index, 1, 200) && !sleep(words, index, 1, 1000)) onLongLatch?.();
   }
 }
 

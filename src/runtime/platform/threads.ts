@@ -1,10 +1,21 @@
-import { SHARE_ENV, Worker } from 'node:worker_threads';
-import type { ThreadStart } from '../team/requests.js';
+import { SHARE_ENV, Worker, type MessagePort } from 'node:worker_threads';
 
-/** The program's own flags stay behind, as they may preload modules with effects. */
-export function startThread(source: string, start: ThreadStart): Worker {
-  const transferList = start.role === 'worker' ? [start.buffers] : [];
-  return new Worker(source, { eval: true, workerData: start, transferList, env: SHARE_ENV, execArgv: [] });
+/** The text of the whole runtime, which the build provides. */
+declare const RUNTIME_SOURCE: string;
+
+/** A script that runs the runtime in one of its roles, with the value of the expression `start`. */
+export function scriptFor(role: 'worker' | 'service' | 'node', start: string): string {
+  const run = `(source) => new Function('require', 'RUNTIME_SOURCE', source)(require, source).${role}(${start})`;
+  return `(${run})(${JSON.stringify(RUNTIME_SOURCE)})`;
+}
+
+/** The thread never keeps the process alive. The program's own flags stay behind, as they may preload modules. */
+export function startThread(role: 'worker' | 'service', start: object, transferList: MessagePort[]): Worker {
+  const script = scriptFor(role, `require('node:worker_threads').workerData`);
+  const thread = new Worker(script, { eval: true, workerData: start, transferList, env: SHARE_ENV, execArgv: [] });
+  // Its end is noticed in other ways, as this event needs an event loop that is free.
+  thread.on('error', () => {}).unref();
+  return thread;
 }
 
 /** Ends the process from another thread, even while the main thread computes. */

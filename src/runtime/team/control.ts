@@ -21,8 +21,13 @@ export const enum Word {
   Failed = 80,
   Exiting = 81,
   ExitCode = 82,
+  /** The pool can run no more regions, and then, its workers have ended. */
   Broken = 83,
+  Stopped = 86,
+  /** The service thread runs. */
   Started = 84,
+  /** How many threads this node has. */
+  Threads = 87,
   NoticeLength = 85,
   Output = 96,
   /** Counts regions, and names the one that is running. */
@@ -57,9 +62,13 @@ export const enum Own {
   Waits = 20,
   /** The last region finished. */
   Finished = 21,
+  Started = 22,
   /** A hash of the constructs met in the last region, which seldom changes. */
   Checksum = 32,
 }
+
+/** How long the primary gets to reach a point where it can exit by itself. */
+export const EXIT_GRACE_MS = 1000;
 
 export const STRIPES = 64;
 const THREADS = Word.Stripes + 16 * STRIPES;
@@ -176,6 +185,26 @@ export class Control {
 
   ring(local: number): void {
     this.advance(this.thread(local) + Own.Doorbell);
+  }
+
+  /** Has idle threads catch up with the log. Until they do, they hold on to it, and to dropped buffers. */
+  rouse(): void {
+    for (let local = Atomics.load(this.words, Word.Threads) - 1; local >= 0; local--) this.ring(local);
+  }
+
+  /** Has the primary end the program when it next waits. Returns false if that is already so. */
+  exit(code: number): boolean {
+    if (Atomics.load(this.words, Word.Exiting)) return false;
+    Atomics.store(this.words, Word.ExitCode, code);
+    Atomics.store(this.words, Word.Exiting, 1);
+    this.fail(-1, 0);
+    return true;
+  }
+
+  break(cause: string): void {
+    this.notice = { cause: cause.slice(0, 4000) };
+    Atomics.store(this.words, Word.Broken, 1);
+    this.fail(-1, 0);
   }
 
   reply(local: number, value = 0): void {

@@ -75,7 +75,10 @@ export class Member extends Team {
         hooks.attend();
       },
     });
-    const log = new Log(memory.log, threadReader(local), () => this.waiter.post({ type: 'backlog' }));
+    const log = new Log(memory.log, threadReader(local), () => {
+      this.control.rouse();
+      if (this.clustered) this.waiter.post({ type: 'backlog' });
+    });
     this.replica = new ThreadReplica(host, authorOf(node, local), log, {
       sharedBuffer: hooks.sharedBuffer,
       touched: (id, obstacle) => {

@@ -1,24 +1,27 @@
 // The pool, as the primary sees it: fork, work, join.
-import { MessageChannel, type MessagePort, type Worker } from 'node:worker_threads';
 import { errors, unwinding, type Site } from '../errors.js';
 import { Home } from '../memory/home.js';
 import { createLog, HOME_READER, Log, SERVICE_READER, threadReader } from '../memory/log.js';
 import { Trait } from '../memory/traits.js';
 import { wallClock } from '../platform/clock.js';
 import { usableCores } from '../platform/cores.js';
+import { pause, watchLatches } from '../platform/futex.js';
 import { describeTerminals, guardOutput } from '../platform/output.js';
-import { startThread } from '../platform/threads.js';
 import { controlVariable, realm, scheduleKinds } from '../realm.js';
 import type { Settings } from '../settings.js';
 import { blockOf, Control, Num, Word, type Job } from './control.js';
+import { Crew } from './crew.js';
 import { LockTable } from './lock-table.js';
 import { Member, type MemberHost } from './member.js';
 import { outcomeOf } from './outcome.js';
 import type { BufferDelivery, Place } from './requests.js';
+import { ServiceLink } from './service-link.js';
 
 /** How often a waiting thread looks at a word before it sleeps: for about a third of a millisecond, or a fifth of a second. */
 const LOOKS = { default: 100_000, active: 50_000_000, passive: 0 };
-const START_LIMIT_MS = 60_000;
+/** A primary that polls for a flag never waits long, so after this time it starts the service thread anyway. */
+const UNWATCHED_MS = 2000;
+const STOP_LIMIT_MS = 5000;
 
 export type Frame = Record<string, unknown>;
 
@@ -27,25 +30,24 @@ export class Pool {
   closed = false;
   private readonly control = new Control();
   private readonly locks = new LockTable();
-  private readonly service: Worker;
+  private readonly service: ServiceLink;
   private readonly home: Home;
   private readonly member: Member;
-  private readonly buffers: MessagePort[] = [];
+  private readonly crew: Crew;
   /** A region's frame is one object from call to call, so that only the variables that changed are sent. */
   private readonly frames = new Map<Site, Frame>();
-  private readonly startedAt = wallClock();
+  /** The flushes of this region so far, and when a count of them was first reached. */
+  private flushes = 0;
+  private pollingSince = 0;
   private readonly nodes: number;
   private largest = 0;
   private regions = 0;
-  private site: Site;
+  private site: Site = 'ompc';
 
   constructor(
     private readonly host: MemberHost,
     private readonly settings: Settings,
-    source: string,
-    site: Site,
   ) {
-    this.site = site;
     const nodes = (this.nodes = settings.nodes);
     const { recording } = host.recorder;
     const place: Place = {
@@ -53,23 +55,18 @@ export class Pool {
       memory: { control: this.control.memory, locks: this.locks.memory, log: createLog() },
       node: 0,
     };
-    try {
-      this.service = startThread(source, { role: 'service', source, ...place });
-    } catch (error) {
-      throw errors.poolFailed(site, `the pool could not start: ${String(error)}`);
-    }
-    this.service.unref();
-    this.service.on('error', () => (this.closed = true));
+    this.service = new ServiceLink(place, this.control);
+    watchLatches(() => this.service.start());
 
-    const log = new Log(place.memory.log, HOME_READER, () => this.rouse());
+    const log = new Log(place.memory.log, HOME_READER, () => this.control.rouse());
+    this.crew = new Crew(place, this.control, log, (port) => this.service.adopt(port));
     for (const reader of [HOME_READER, threadReader(0), ...(nodes > 1 ? [SERVICE_READER] : [])]) log.enrol(reader);
     this.home = new Home(host, log, {
       shared: (id, buffer) => this.deliver({ id, buffer }),
       dropped: (ids) => this.dropped(ids),
     });
     this.member = new Member(host, place, 0, {
-      post: (envelope) =>
-        this.service.postMessage(envelope, 'buffers' in envelope.message ? [envelope.message.buffers] : []),
+      post: (envelope) => this.service.post(envelope),
       sharedBuffer: (id) => this.home.sharedBuffer(id),
       attend: () => this.attend(),
     });
@@ -96,9 +93,9 @@ export class Pool {
         : { thrown: errors.atomicsAcrossNodes(site) };
     } catch (error) {
       // The replicas may be in any state now, so the next region gets a new pool.
+      const { notice } = this.control;
       this.close();
-      const notice = this.control.notice;
-      throw error === unwinding && notice && 'cause' in notice ? errors.poolFailed(site, notice.cause) : error;
+      throw notice && 'cause' in notice ? errors.poolFailed(site, notice.cause) : error;
     }
     Object.assign(variables, frame);
     if (outcome) throw outcome.thrown;
@@ -129,6 +126,7 @@ export class Pool {
       scheduleChunk: schedule.chunk,
       horizon: home.log.head,
     };
+    this.flushes = 0;
     this.regions = (this.regions + 1) | 0;
     member.begin(this.regions, job);
     control.open(this.regions, job);
@@ -169,29 +167,30 @@ export class Pool {
 
   private attend(): void {
     if (this.home.log.behind) this.home.acquire();
-    const { words } = this.control;
-    if (words[Word.Started] || wallClock() - this.startedAt < START_LIMIT_MS) return;
-    this.control.notice = { cause: 'the pool could not start' };
-    words[Word.Broken] = 1;
-    this.control.fail(-1, 0);
+    if (this.service.started) {
+      if (this.service.overdue || this.crew.overdue) this.control.break('a thread of the pool could not start');
+    } else if (++this.flushes % 1024 === 0) {
+      if (this.flushes === 1024) this.pollingSince = wallClock();
+      if (wallClock() - this.pollingSince > UNWATCHED_MS) this.service.start();
+    }
   }
 
   /** New threads have seen none of the log, so everything is sent afresh. */
   private grow(size: number): void {
     const { home, member, nodes } = this;
-    if (nodes > 1) member.waiter.ask({ type: 'grow', size });
-    for (let local = this.buffers.length + 1; local < blockOf(size, nodes, 0)[1]; local++) {
-      const { port1, port2 } = new MessageChannel();
-      this.buffers.push(port1);
-      home.log.enrol(threadReader(local));
-      member.waiter.post({ type: 'spawn', local, buffers: port2 });
+    try {
+      this.crew.grow(blockOf(size, nodes, 0)[1]);
+    } catch (error) {
+      this.control.break(`a worker thread could not start: ${String(error)}`);
+      throw unwinding;
     }
+    if (nodes > 1) member.waiter.ask({ type: 'grow', size });
     if (this.largest > 0) home.reset();
     this.largest = size;
   }
 
   private deliver(delivery: BufferDelivery): void {
-    for (const port of this.buffers) port.postMessage(delivery);
+    this.crew.deliver(delivery);
     if (this.nodes > 1) this.member.waiter.post({ type: 'buffer', ...delivery });
   }
 
@@ -199,16 +198,16 @@ export class Pool {
     for (const [site, frame] of this.frames)
       if (site !== this.site && !this.home.entryOf(frame)) this.frames.delete(site);
     if (this.nodes > 1) this.member.waiter.post({ type: 'dropped', ids });
-    this.rouse();
+    this.control.rouse();
   }
 
-  /** An idle thread holds on to the log, and to buffers, until it has caught up. */
-  private rouse(): void {
-    for (let local = 1; local <= this.buffers.length; local++) this.control.ring(local);
-  }
-
+  /** Returns when no other thread can touch the program's memory any more. */
   private close(): void {
     this.closed = true;
+    this.crew.stop();
+    if (!this.service.started) return;
     this.member.waiter.post({ type: 'close' });
+    const deadline = wallClock() + STOP_LIMIT_MS;
+    while (!Atomics.load(this.control.words, Word.Stopped) && wallClock() < deadline) pause(1);
   }
 }

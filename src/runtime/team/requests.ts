@@ -27,10 +27,11 @@ export interface Place {
   node: number;
 }
 
-export type ThreadStart =
-  | ({ role: 'service'; source: string } & Place)
-  | ({ role: 'worker'; local: number; buffers: MessagePort } & Place)
-  | { role: 'node'; source: string; environment: Environment; node: number; invitation: unknown };
+export interface WorkerStart extends Place {
+  local: number;
+  buffers: MessagePort;
+  requests: MessagePort;
+}
 
 /** Shared buffers cannot go through the log, so each goes to every worker's port before the record that names it. */
 export interface BufferDelivery {
@@ -50,7 +51,7 @@ export interface Stuck {
 
 /** From the primary, between regions. `grow` and `fork` are answered; other nodes begin a fork on `start`. */
 export type Command =
-  | { type: 'spawn'; local: number; buffers: MessagePort }
+  | { type: 'adopt'; port: MessagePort }
   | { type: 'grow'; size: number }
   | { type: 'fork'; job: Job; extents: Extent[] }
   | { type: 'start' }
@@ -58,9 +59,10 @@ export type Command =
   | { type: 'dropped'; ids: number[] }
   | { type: 'close' };
 
-/** From any thread of a team. `ticket` and `print` are answered. Only the first three arise on a single node. */
+/** From any thread of a team. `ticket` and `print` are answered. Only the first two arise on a single node. */
 export type Request =
   | Stuck
+  | { type: 'broken'; cause: string }
   | { type: 'backlog' }
   | { type: 'exit'; code: number }
   | { type: 'fail'; stage: number; position: number }

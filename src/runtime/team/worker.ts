@@ -1,24 +1,39 @@
 // A worker thread: it waits for its doorbell, and runs a region or catches up with the log.
-import { parentPort, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { installRuntime } from '../api.js';
 import { errors } from '../errors.js';
 import { weigh } from '../memory/shared-buffers.js';
 import { onAsynchronousWork } from '../platform/asynchrony.js';
 import { pause, sleep, spin } from '../platform/futex.js';
 import { redirectOutput, writeWhole } from '../platform/output.js';
+import { exitMainThread } from '../platform/threads.js';
 import { realm } from '../realm.js';
 import { Recorder } from '../recorder.js';
-import { Own, Word } from './control.js';
+import { EXIT_GRACE_MS, Own, Word } from './control.js';
 import { Member } from './member.js';
-import type { BufferDelivery, Place } from './requests.js';
+import type { BufferDelivery, Envelope, WorkerStart } from './requests.js';
 
-export function runWorker(place: Place, local: number, buffers: MessagePort): never {
+export function runWorker(start: WorkerStart): void {
+  try {
+    serve(start);
+  } catch (error) {
+    const cause = `a worker thread failed: ${error instanceof Error ? error.stack : String(error)}`;
+    start.requests.postMessage({
+      local: start.local,
+      region: 0,
+      message: { type: 'broken', cause },
+    } satisfies Envelope);
+    start.requests.close();
+  }
+}
+
+function serve({ local, buffers, requests, ...place }: WorkerStart): never {
   const { environment, node } = place;
   realm.origin = environment.origin;
   const recorder = new Recorder(environment.recording, node, local);
   const runtime = installRuntime(recorder, undefined);
   const member = new Member(runtime, place, local, {
-    post: (envelope) => parentPort!.postMessage(envelope),
+    post: (envelope) => requests.postMessage(envelope),
     sharedBuffer: (id) => receiveBuffer(buffers, id),
     attend: () => {},
   });
@@ -27,8 +42,13 @@ export function runWorker(place: Place, local: number, buffers: MessagePort): ne
 
   process.argv = environment.argv;
   process.exit = (code) => {
-    waiter.post({ type: 'exit', code: Number(code ?? process.exitCode ?? 0) });
-    member.fail(undefined);
+    const status = Number(code ?? process.exitCode ?? 0);
+    if (node > 0) {
+      waiter.post({ type: 'exit', code: status });
+    } else if (control.exit(status)) {
+      pause(EXIT_GRACE_MS);
+      exitMainThread(status);
+    }
     // The program ends here, so not even a `finally` block may run.
     for (;;) pause(Infinity);
   };
@@ -42,6 +62,7 @@ export function runWorker(place: Place, local: number, buffers: MessagePort): ne
   });
 
   const own = control.thread(local);
+  Atomics.store(words, own + Own.Started, 1);
   for (let rung = 0, region = 0; ;) {
     if (!spin(words, own + Own.Doorbell, rung, waiter.looks)) sleep(words, own + Own.Doorbell, rung, Infinity);
     rung = Atomics.load(words, own + Own.Doorbell);

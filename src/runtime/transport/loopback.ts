@@ -20,13 +20,11 @@ export interface Invitation {
   token: string;
 }
 
-/** Reads one line of JSON, and runs its `source` with the whole as `ompcStart`. */
+/** Reads a script, as one line of JSON, and runs it. */
 const BOOTSTRAP = `
 let text = '';
 process.stdin.setEncoding('utf8').on('end', () => process.exit()).on('data', (chunk) => {
-  if (!(text += chunk).endsWith('\\n')) return;
-  const start = JSON.parse(text);
-  new Function('require', 'ompcStart', start.source)(require, start);
+  if ((text += chunk).endsWith('\\n')) new Function('require', JSON.parse(text))(require);
 });`;
 
 /** Calls back with the sockets that present the token, and the node that each claims to be. */
@@ -42,10 +40,10 @@ export function admit(socket: Socket, token: Buffer, admitted: (node: number) =>
   socket.on('readable', greet).on('error', () => socket.destroy());
 }
 
-/** Runs on node 0. `startOf` gives what a node is started with. */
+/** Runs on node 0. `scriptOf` gives the script that a node runs. */
 export function launchNodes(
   nodes: number,
-  startOf: (node: number, invitation: Invitation) => object,
+  scriptOf: (node: number, invitation: Invitation) => string,
   listener: TransportListener,
 ): Transport {
   const token = randomBytes(TOKEN_BYTES);
@@ -80,7 +78,7 @@ export function launchNodes(
       child.on('exit', (code, signal) =>
         listener.lost(node, signal ? `was killed by ${signal}` : `exited with status ${code}`),
       );
-      child.stdin?.on('error', () => {}).write(`${JSON.stringify(startOf(node, invitation))}\n`);
+      child.stdin?.on('error', () => {}).write(`${JSON.stringify(scriptOf(node, invitation))}\n`);
       children.push(child);
     }
   });
