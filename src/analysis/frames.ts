@@ -6,7 +6,7 @@
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
 import type { Generated } from './generated.js';
-import { activationOf, isMutable, isWithin, resolveVariables, type Use, type Variable } from './variables.js';
+import { activationOf, isCallee, isMutable, isWithin, resolveVariables, type Use, type Variable } from './variables.js';
 
 export interface Frame {
   path: NodePath<t.ArrowFunctionExpression>;
@@ -131,7 +131,9 @@ class Modes {
     // A closure made in the region may outlive it, and must then see the variable itself.
     if (inside.some((use) => this.functionAround(use.path) !== path)) return 'captured';
     const direct = this.functionAround(path).node === variable.owner;
-    if (inside.some(({ write }) => write)) return direct && reach.usedByOwner ? 'slot' : 'captured';
+    // Called from a slot, a function would get the frame as its `this`.
+    if (inside.some(({ write }) => write))
+      return direct && reach.usedByOwner && !inside.some(isCallee) ? 'slot' : 'captured';
     return reach.writtenByOwner && (direct || !reach.writtenInRegion) ? 'value' : 'captured';
   }
 }

@@ -40,8 +40,9 @@ export function outlineRegions(program: t.Program, frames: Frame[], generated: G
       const name = names.fresh('frame');
       call.arguments[2] = t.identifier(name);
       const copyBack = slots.map((slot) => statement`${slot} = ${name}.${slot};`);
-      const guarded = statements`const ${name} = ${variables}; try { ${{ ...fork, leadingComments: null }} } finally { ${copyBack} }`;
-      become(fork, t.blockStatement(guarded));
+      const guarded = statements`const ${name} = ${variables}; try { ${fork} } finally { ${copyBack} }`;
+      const siblings = frame.path.parentPath.parentPath!.container as t.Node[];
+      siblings.splice(siblings.indexOf(fork), 1, ...guarded);
     }
 
     if (!frame.hoistable) continue;

@@ -43,8 +43,8 @@ export interface ReductionFacts {
   combination?: (a: t.Expression, b: t.Expression) => t.Expression;
   /** For a product that is kept modulo something, which two partial results could take beyond 2^53. */
   modulus?: t.Expression;
-  /** Whether the construct may assign the variable, as opposed to changing the object in it. */
-  assigned: boolean;
+  /** Whether the construct assigns the variable, as opposed to changing the object in it. An unknown callee may. */
+  assigned: 'visibly' | 'possibly' | 'never';
   /** Whether the variable is one thread's, so that only the array in it can be shared. */
   local: boolean;
 }

@@ -3,7 +3,7 @@ import { variableProblems } from '../../diagnostics/regions.js';
 import { builtinOperators, type ListedName } from '../../parser/directive.js';
 import type { Variable } from '../variables.js';
 import { findDeclaration, resolveName } from './clause-names.js';
-import { ancestorsOf, isShared, regionOf } from './construct.js';
+import { ancestorsOf, isShared, regionOf, type ReductionFacts } from './construct.js';
 import type { Environment } from './environment.js';
 import { checkUpdates } from './reductions.js';
 
@@ -79,12 +79,13 @@ function applyReduction(name: ListedName, operator: string, environment: Environ
   if (!builtin && !declaration) return reporter.error(name, variableProblems.unknownReduction(operator));
   // A thread's own variable will do if it only refers to a shared array, which the runtime checks.
   if (flow.written.has(variable)) needShared(variable, name, 'reduction', environment);
-  const reduction = {
+  const hidden = flow.unknownCalls > 0 && lifetimes.usedElsewhere(variable, construct);
+  const reduction: ReductionFacts = {
     operator,
     declaration,
     ...(builtin && checkUpdates(variable, operator, environment)),
     local: environment.isThreadLocal(variable),
-    assigned: flow.written.has(variable) || (flow.unknownCalls > 0 && lifetimes.usedElsewhere(variable, construct)),
+    assigned: flow.written.has(variable) ? 'visibly' : hidden ? 'possibly' : 'never',
   };
   if (environment.privatise(variable, reduction, 'nothing').seenByCallees && variable.binding?.kind === 'module')
     reporter.error(name, variableProblems.imported(name.name, 'reduction'));

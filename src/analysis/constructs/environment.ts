@@ -51,7 +51,9 @@ export class Environment {
   }
 
   describe(variable: Variable, start: Private['start'], last: Private['last']): Private {
-    const seenByCallees = this.flow.calls && this.context.lifetimes.usedElsewhere(variable, this.construct);
+    const { lifetimes } = this.context;
+    const seenByCallees =
+      (this.flow.calls || lifetimes.usedWithoutCall(variable)) && lifetimes.usedElsewhere(variable, this.construct);
     return { variable, start, last, seenByCallees };
   }
 
@@ -63,7 +65,7 @@ export class Environment {
 
   /** Whether an iteration may read the variable before writing it. */
   isExposed(variable: Variable): boolean {
-    return this.context.lifetimes.isExposed(variable, this.flow);
+    return this.context.lifetimes.isExposed(variable, this.flow, this.construct);
   }
 
   lastIfLive(variable: Variable): Private['last'] {

@@ -1,6 +1,15 @@
 // Who else may see a variable: code after a construct, and functions called from inside one.
 import * as t from '@babel/types';
-import { activationOf, functionOf, isCallee, isMutable, isWithin, type Use, type Variable } from '../variables.js';
+import {
+  activationOf,
+  functionOf,
+  isCallee,
+  isMutable,
+  isWithin,
+  staticKey,
+  type Use,
+  type Variable,
+} from '../variables.js';
 import type { Module } from './collect.js';
 import type { Construct } from './construct.js';
 import type { Flow, Flows } from './flow.js';
@@ -9,7 +18,7 @@ export class Lifetimes {
   private readonly holders = new Set<t.Node>();
   private readonly live = new Map<t.Node, Set<Variable>>();
   private readonly byActivation = new Map<Variable, Map<t.Node, Use[]>>();
-  private readonly indirect = new Map<Variable, boolean>();
+  private readonly indirect = new Map<Variable, t.Node[]>();
 
   constructor(
     private readonly module: Module,
@@ -63,26 +72,36 @@ export class Lifetimes {
   }
 
   /** Whether the code may read the variable before writing it, if need be through a call that cannot be followed. */
-  isExposed(variable: Variable, flow: Flow): boolean {
+  isExposed(variable: Variable, flow: Flow, construct: Construct): boolean {
     // The flow of a callee says nothing of constants, such as a scratch array.
     if (!isMutable(variable) && !flow.written.has(variable)) return true;
-    return (
-      flow.exposed.has(variable) ||
-      ((flow.covered.get(variable) ?? 0) < flow.unknownCalls && this.readIndirectly(variable))
+    if (flow.exposed.has(variable)) return true;
+    if ((flow.covered.get(variable) ?? 0) >= flow.unknownCalls) return false;
+    // The construct's own function reads the variable afterwards, not meanwhile.
+    return variable.exported || this.indirectReaders(variable).some((reader) => reader !== construct.activation);
+  }
+
+  /** Whether a getter or the like uses the variable, which runs where the source shows no call. */
+  usedWithoutCall(variable: Variable): boolean {
+    return [...this.users(variable).keys()].some(
+      (user) =>
+        (t.isFunction(user) && user.generator) ||
+        (t.isMethod(user) &&
+          (/^[gs]et$/.test(user.kind) ||
+            user.computed ||
+            /^(toString|valueOf)$/.test(staticKey(user.key, false) ?? ''))),
     );
   }
 
-  private readIndirectly(variable: Variable): boolean {
-    let found = this.indirect.get(variable);
-    if (found === undefined) {
-      const readers = [...this.users(variable)].filter(
-        ([activation]) => activation !== variable.owner && !t.isProgram(activation),
-      );
-      const visited = new Set<t.Node>();
-      found = variable.exported || readers.some(([, [use]]) => this.mayReadFirst(variable, use!, visited));
-      this.indirect.set(variable, found);
+  private indirectReaders(variable: Variable): t.Node[] {
+    let readers = this.indirect.get(variable);
+    if (!readers) {
+      readers = [...this.users(variable)]
+        .filter(([, [use]]) => this.mayReadFirst(variable, use!, new Set()))
+        .map(([activation]) => activation);
+      this.indirect.set(variable, readers);
     }
-    return found;
+    return readers;
   }
 
   /** Whether the function around a use reads the variable first, and it or a caller that also does can be called unseen. */

@@ -110,7 +110,7 @@ function sequenceOf(expression: t.Expression): t.Expression[] {
   return t.isSequenceExpression(expression) ? expression.expressions : [expression];
 }
 
-function numberOf(node: t.Node | null | undefined): number | undefined {
+export function numberOf(node: t.Node | null | undefined): number | undefined {
   if (t.isNumericLiteral(node)) return node.value;
   return t.isUnaryExpression(node, { operator: '-' }) && t.isNumericLiteral(node.argument)
     ? -node.argument.value

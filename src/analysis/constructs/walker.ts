@@ -3,9 +3,18 @@ import * as t from '@babel/types';
 import { childrenOf, functionOf, isMutable, someNode, staticKey, type Variable } from '../variables.js';
 import { has, type Construct } from './construct.js';
 import type { Flow, Flows } from './flow.js';
+import { passesOf } from './passes.js';
 
 const guards = ['critical', 'atomic', 'ordered', 'single', 'master'] as const;
 const pureGlobals = new Set(['Math', 'Number', 'BigInt', 'isNaN', 'isFinite']);
+
+/** A statement that jumps can go to, with what each of them has written since it began. */
+interface Target {
+  node: t.Node;
+  trail: number;
+  breaks: Variable[][];
+  continues: Variable[][];
+}
 
 export class Walker {
   private readonly flow: Flow = {
@@ -35,8 +44,7 @@ export class Walker {
   private dead = false;
   /** Whether a jump may have left the innermost loop or switch for somewhere further. */
   private escapes = false;
-  /** Directly inside a switch: the variables written before each of its `break`s. */
-  private breaks: Variable[][] | undefined;
+  private readonly targets: Target[] = [];
 
   constructor(
     private readonly flows: Flows,
@@ -108,8 +116,25 @@ export class Walker {
     return reachesEnd ? written : undefined;
   }
 
-  private branch(node: t.Node | null | undefined): Variable[] | undefined {
-    return this.maybe(() => this.walk(node));
+  private branch(node: t.Node | null | undefined, written: Variable[] = []): Variable[] | undefined {
+    return this.maybe(() => {
+      this.join([written]);
+      this.walk(node);
+    });
+  }
+
+  /** Walks a test. Returns what it has also written if it holds, as `x` in `a && (x = f())`. */
+  private condition(test: t.Node | null | undefined): Variable[] {
+    if (!t.isLogicalExpression(test, { operator: '&&' })) {
+      this.walk(test);
+      return [];
+    }
+    const left = this.condition(test.left);
+    const both = this.maybe(() => {
+      this.join([left]);
+      this.join([this.condition(test.right)]);
+    });
+    return both ?? [];
   }
 
   /** Paths meet here. What all that arrive have written is written. */
@@ -144,8 +169,6 @@ export class Walker {
   walk(node: t.Node | null | undefined): void {
     if (!node) return;
     const { useOf, constructs } = this.flows.module;
-    // A construct inside a loop may come before any part of the loop.
-    if (t.isLoop(node) && this.holders?.has(node)) this.definite.clear();
     switch (node.type) {
       case 'Identifier':
         if (useOf.get(node)?.read) this.read(useOf.get(node)!.variable);
@@ -158,34 +181,23 @@ export class Walker {
         return this.assign(node.id);
       case 'IfStatement':
       case 'ConditionalExpression':
-        this.walk(node.test);
-        return this.join([this.branch(node.consequent), this.branch(node.alternate)]);
+        return this.join([this.branch(node.consequent, this.condition(node.test)), this.branch(node.alternate)]);
       case 'LogicalExpression':
+        if (node.operator === '&&') return void this.condition(node);
         this.walk(node.left);
-        return void this.maybe(() => this.walk(node.right));
+        return void this.branch(node.right);
       case 'ForStatement':
-        this.walk(node.init);
-        if (this.holders?.has(node)) this.definite.clear();
-        this.walk(node.test);
-        return this.loop(() => this.walk(node.body), node.update);
       case 'WhileStatement':
-        this.walk(node.test);
-        return this.loop(() => this.walk(node.body));
       case 'DoWhileStatement':
-        return this.doWhile(node);
       case 'ForInStatement':
       case 'ForOfStatement':
-        this.walk(node.right);
-        return this.loop(() => {
-          this.assign(node.left);
-          this.walk(node.body);
-        });
+        return this.loop(node);
       case 'SwitchStatement':
         return this.switch(node);
       case 'TryStatement':
         return this.try(node);
       case 'LabeledStatement':
-        return t.isLoop(node.body) ? this.walk(node.body) : void this.maybe(() => this.walk(node.body));
+        return this.labelled(node);
       case 'OptionalCallExpression':
       case 'OptionalMemberExpression':
         return void this.maybe(() => (t.isOptionalCallExpression(node) ? this.call(node) : this.children(node)));
@@ -197,13 +209,7 @@ export class Walker {
       case 'ThrowStatement':
       case 'BreakStatement':
       case 'ContinueStatement':
-        this.children(node);
-        if (t.isReturnStatement(node) && this.fn) this.noteReturn();
-        if (t.isBreakStatement(node) && !node.label) this.breaks?.push([...this.definite.keys()]);
-        this.dead = true;
-        this.escapes ||= t.isReturnStatement(node) || ('label' in node && Boolean(node.label));
-        this.jumped ||= !t.isThrowStatement(node);
-        return;
+        return this.jump(node);
     }
     if (t.isFunction(node)) return this.closure(node);
     const construct = constructs.get(node);
@@ -232,24 +238,52 @@ export class Walker {
     for (const child of childrenOf(node)) this.walk(child);
   }
 
-  /** Walks a statement that plain `break` and `continue` stay inside. */
-  private contained(walk: () => void, breaks?: Variable[][]): void {
-    const { jumped, breaks: outer } = this;
-    this.breaks = breaks;
-    walk();
-    this.breaks = outer;
+  private jump(node: t.ReturnStatement | t.ThrowStatement | t.BreakStatement | t.ContinueStatement): void {
+    this.children(node);
+    if (t.isReturnStatement(node) && this.fn) this.noteReturn();
+    if (t.isBreakStatement(node) || t.isContinueStatement(node)) {
+      const target = this.targetOf(node);
+      const written = this.trail.slice(target?.trail ?? Infinity).filter((variable) => this.definite.has(variable));
+      target?.[t.isBreakStatement(node) ? 'breaks' : 'continues'].push(written);
+    }
+    this.dead = true;
+    this.escapes ||= t.isReturnStatement(node) || ('label' in node && Boolean(node.label));
+    this.jumped ||= !t.isThrowStatement(node);
+  }
+
+  /** Undefined if the jump leaves the code that is being walked. */
+  private targetOf({ type, label }: t.BreakStatement | t.ContinueStatement): Target | undefined {
+    const { targets } = this;
+    const breaks = type === 'BreakStatement';
+    if (!label) return targets.findLast(({ node }) => t.isLoop(node) || (breaks && t.isSwitchStatement(node)));
+    const at = targets.findLastIndex(({ node }) => t.isLabeledStatement(node) && node.label.name === label.name);
+    return at < 0 ? undefined : targets.slice(at).find(({ node }) => breaks || t.isLoop(node));
+  }
+
+  /** Walks a statement that jumps can go to. `walk` returns the other paths that reach its end. */
+  private target(node: t.Node, walk: (target: Target) => (Variable[] | undefined)[]): void {
+    const { jumped } = this;
+    const target: Target = { node, trail: this.trail.length, breaks: [], continues: [] };
+    this.targets.push(target);
+    const ends = walk(target);
+    this.targets.pop();
     this.jumped = jumped || this.escapes;
+    this.join([...ends, ...target.breaks]);
+  }
+
+  private labelled(node: t.LabeledStatement): void {
+    this.target(node, () => [this.branch(node.body)]);
   }
 
   private switch(node: t.SwitchStatement): void {
-    const exits: Variable[][] = [];
-    let last: Variable[] | undefined;
     this.walk(node.discriminant);
-    // Each case can be entered directly, so falling into it adds nothing that is certain.
-    this.contained(() => node.cases.forEach((each) => (last = this.maybe(() => this.children(each)))), exits);
+    this.target(node, () => {
+      // Each case can be entered directly, so falling into it adds nothing that is certain.
+      const ends = node.cases.map((each) => this.branch(each));
+      return node.cases.some(({ test }) => !test) ? [ends.at(-1)] : [[]];
+    });
     // `continue` goes through a switch to the loop around it.
     this.jumped ||= someNode(node, t.isContinueStatement);
-    if (!this.holders?.has(node) && node.cases.some(({ test }) => !test)) this.join([...exits, last]);
   }
 
   private try({ block, handler, finalizer }: t.TryStatement): void {
@@ -258,19 +292,22 @@ export class Walker {
     if (!(finalizer && this.holders?.has(finalizer))) this.join(ends);
   }
 
-  private loop(body: () => void, update?: t.Node | null): void {
-    this.contained(() => {
-      this.maybe(body);
-      this.maybe(() => this.walk(update));
-    });
-  }
-
-  private doWhile({ body, test }: t.DoWhileStatement): void {
-    this.contained(() => {
-      this.jumped = false;
-      const written = this.branch(body);
-      if (!this.jumped) this.join([written]);
-      this.maybe(() => this.walk(test));
+  /** One pass stands for all: a later one starts with at least what the first did. */
+  private loop(node: t.Loop): void {
+    const test = t.isForStatement(node) || t.isWhileStatement(node) ? node.test : undefined;
+    this.walk(t.isForXStatement(node) ? node.right : t.isForStatement(node) ? node.init : undefined);
+    // A construct inside a loop may come before any part of the loop.
+    if (this.holders?.has(node)) this.definite.clear();
+    const entered = this.condition(test);
+    this.target(node, ({ continues }) => {
+      const pass = this.maybe(() => {
+        this.join([entered]);
+        if (t.isForXStatement(node)) this.assign(node.left);
+        this.join([this.branch(node.body), ...continues]);
+        this.walk(t.isForStatement(node) ? node.update : t.isDoWhileStatement(node) ? node.test : undefined);
+      });
+      const passes = passesOf(node, this.flows.module);
+      return passes === 'endless' ? [] : [passes === 'some' ? pass : []];
     });
   }
 

@@ -1,7 +1,7 @@
 // One thread's passage through a construct: its share of the iterations, and the values that it hands in.
 import { errors, type Site } from '../errors.js';
 import { controlVariable, type ScheduleKind } from '../realm.js';
-import { Last, Reduction, type ReductionClause } from './reduction.js';
+import { followers, Last, Reduction, type ReductionClause } from './reduction.js';
 import type { Gather, OrderedLoop, Team } from './team.js';
 
 export interface Sharing {
@@ -31,6 +31,7 @@ export class Construct implements OrderedLoop {
   private firstTurn = 0;
   private turn = Turn.Passed;
   private outerOrdered: OrderedLoop | undefined = undefined;
+  private fold: (() => void) | undefined = undefined;
   private gathers: Gather[] | undefined = undefined;
 
   constructor(
@@ -55,6 +56,8 @@ export class Construct implements OrderedLoop {
   /** Begins to share out `count` iterations. */
   share(count: number, sharing?: Sharing): void {
     const { team } = this;
+    this.fold = followers.get(team);
+    this.fold?.();
     team.enter(this.site, this.name, count);
     this.sharing = true;
     this.count = count;
@@ -77,6 +80,7 @@ export class Construct implements OrderedLoop {
   /** Moves to this thread's next chunk, if it has one. */
   next(): boolean {
     const { team, count } = this;
+    if (this.taken > 0) this.fold?.();
     if (this.turn !== Turn.Passed) {
       this.enterOrdered(this.site);
       this.passTurn();

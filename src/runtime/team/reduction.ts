@@ -21,6 +21,8 @@ export interface ReductionClause {
   initialize?(original: unknown): unknown;
   /** Whether the loop only changes the object in the variable, so that other references to it must see the result. */
   inPlace?: boolean;
+  /** Whether the loop assigns the variable, so that the object that was in it must stay as it is. */
+  replaced?: boolean;
   /** Whether the variable is local to the function, so that only the array that it refers to can be shared. */
   local?: boolean;
 }
@@ -68,6 +70,9 @@ function combinerOf({ combine, operator, modulus }: ReductionClause): (a: unknow
       : plain(a, b);
 }
 
+/** Folds the reductions of a team's region that loops in called functions update. */
+export const followers = new WeakMap<Team, (() => void) | undefined>();
+
 export class Reduction implements Gather {
   readonly parts: unknown[] = [];
   private readonly original: unknown;
@@ -106,6 +111,18 @@ export class Reduction implements Gather {
     return this.start();
   }
 
+  /** Has the team's orphaned loops fold the copy in the cell after each chunk. Returns the way to stop that. */
+  follow(cell: { value: unknown }): () => void {
+    const { team } = this;
+    const outer = followers.get(team);
+    if (!this.sequenced) return () => {};
+    followers.set(team, () => {
+      outer?.();
+      cell.value = this.fold(cell.value);
+    });
+    return () => void followers.set(team, outer);
+  }
+
   finish(value: unknown): void {
     const { team } = this;
     if (this.logical) {
@@ -122,7 +139,11 @@ export class Reduction implements Gather {
     const original = clause.get();
     if (!this.declared && isAggregate(original)) {
       beforeUnloggedWrites();
-      for (const value of values) combineElements(original, value as Elements, combine);
+      const [total, ...parts] = clause.replaced
+        ? [this.identity(original), original, ...values]
+        : [original, ...values];
+      for (const part of parts) combineElements(total as Elements, part as Elements, combine);
+      if (clause.replaced) clause.set?.(total);
       return;
     }
     // A thread that changed nothing must not change the type, nor the sign of a zero.

@@ -142,8 +142,8 @@ function counted(level: CountedLevel, construct: Construct, lowering: Lowering, 
 
   const fresh = counters.filter((counter) => counter.fresh);
   const others = counters.filter((counter) => !counter.fresh);
-  const assignments = (at: Value): t.Statement[] =>
-    others.map(({ name, valueAt }) => statement`${name} = ${valueAt(at)};`);
+  const assignments = (at: Value): t.ExpressionStatement[] =>
+    others.map(({ name, valueAt }) => t.expressionStatement(expression`${name} = ${valueAt(at)}`));
   const declaration = (at: Value): t.VariableDeclaration[] =>
     fresh.length > 0
       ? [
@@ -170,11 +170,16 @@ function counted(level: CountedLevel, construct: Construct, lowering: Lowering, 
         t.identifier(end),
       );
       const steps = [...counters.map((counter) => advance(counter, counter.stepValue)), ...extra];
-      const update = steps.length === 1 ? steps[0] : t.sequenceExpression(steps);
-      const chunk = labelled(level, t.forStatement(declaration(from)[0], test, update, body));
-      return [statement`const ${end} = ${main.valueAt(to)};`, ...assignments(from), chunk];
+      const starts = assignments(from);
+      const init = declaration(from)[0] ?? sequence(starts.splice(0).map(({ expression }) => expression));
+      const chunk = labelled(level, t.forStatement(init, test, sequence(steps), body));
+      return [statement`const ${end} = ${main.valueAt(to)};`, ...starts, chunk];
     },
   };
+}
+
+function sequence(parts: t.Expression[]): t.Expression {
+  return parts.length === 1 ? parts[0]! : t.sequenceExpression(parts);
 }
 
 function advance({ variable: { name }, step }: Counter, stepValue: Value): t.Expression {
@@ -205,7 +210,7 @@ function elements(level: ElementLevel, construct: Construct, lowering: Lowering,
     at,
     loop(from, to, body, extra) {
       const [index, end] = [lowering.names.fresh('index'), lowering.names.fresh('end')];
-      const update = t.sequenceExpression([expression`${index}++`, ...extra]);
+      const update = sequence([expression`${index}++`, ...extra]);
       const loop = statement`for (let ${index} = ${from()}, ${end} = ${to()}; ${index} < ${end}; ${update}) {
         ${at(() => t.identifier(index))}
         ${body}

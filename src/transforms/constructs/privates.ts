@@ -65,6 +65,13 @@ export function withPrivates(
         statement`const ${restore} = ${lowering.cell(variable)}.privatise(${initial ?? expression`void 0`});`,
       );
       restores.unshift(statement`${restore}();`);
+      if (isSequenced(facts) && construct.directive.leaves.join() === 'parallel') {
+        const stop = lowering.names.fresh('stop');
+        declarations.push(
+          statement`const ${stop} = ${gatherName(facts, lowering)}.follow(${lowering.cell(variable)});`,
+        );
+        restores.unshift(statement`${stop}();`);
+      }
     } else {
       declarations.push(t.variableDeclaration('let', [t.variableDeclarator(t.identifier(name), initial)]));
     }
@@ -109,7 +116,8 @@ function reductionClause(
       : combination && lowering.thunk(expression`(${a}, ${b}) => ${combination(t.identifier(a), t.identifier(b))}`),
     modulus: modulus && lowering.thunk(expression`() => ${modulus}`),
     initialize: initializer && initialize(`${declared}$initialize`, initializer),
-    inPlace: declared && assignable && !assigned ? literal(true) : undefined,
+    inPlace: declared && assignable && assigned === 'never' ? literal(true) : undefined,
+    replaced: !declared && assigned === 'visibly' ? literal(true) : undefined,
     local: local ? literal(true) : undefined,
   });
 }
@@ -127,12 +135,15 @@ export function keepLast(privates: Private[], which: Private['last'], lowering: 
     .map((facts) => statement`${gatherName(facts, lowering)}.keep(${facts.variable.name});`);
 }
 
-/** `+` joins strings, and `&&` and `||` give the first operand that decides them. */
-const orderedOperators: unknown[] = ['+', '&&', '||'];
+/** Whether the order of the parts may matter: `+` joins strings, and `&&` and `||` give the operand that decides. */
+function isSequenced(facts: Private): boolean {
+  const reduction = reductionOf(facts);
+  return Boolean(reduction && (reduction.declaration ?? ['+', '&&', '||'].includes(reduction.operator)));
+}
 
 /** Ends a part of each reduction that may have to be combined in the order of the iterations. */
 export function foldReductions(privates: Private[], lowering: Lowering): t.Statement[] {
   return privates
-    .filter((facts) => reductionOf(facts)?.declaration ?? orderedOperators.includes(reductionOf(facts)?.operator))
+    .filter(isSequenced)
     .map((facts) => statement`${facts.variable.name} = ${gatherName(facts, lowering)}.fold(${facts.variable.name});`);
 }

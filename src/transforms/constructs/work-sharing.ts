@@ -60,8 +60,8 @@ export function shareWork(construct: Construct, passage: string, lowering: Lower
 
 /** Sections are the iterations of a loop around a switch. */
 function sectionWork(construct: Construct, lowering: Lowering): Work {
-  const sections = iterationsOf(construct) as t.Statement[];
-  const cases = sections.map((section, index) => t.switchCase(literal(index), [section, t.breakStatement()]));
+  const sections = iterationsOf(construct) as t.BlockStatement[];
+  const cases = sections.map(({ body }, index) => t.switchCase(literal(index), [...body, t.breakStatement()]));
   const index = lowering.names.fresh('section');
   return {
     header: [],
@@ -80,7 +80,8 @@ export function lowerWorkSharing(construct: Construct, lowering: Lowering): t.St
   const passage = lowering.handle(construct.directive.leaves[0]!);
   const { headerPrivates } = construct;
   const { operands, header, share, finals } = shareWork(construct, passage, lowering);
-  const loop = [t.blockStatement([...header, ...share, ...finals, ...keepLast(headerPrivates, 'final', lowering)])];
+  const work = [...header, ...share, ...finals, ...keepLast(headerPrivates, 'final', lowering)];
+  const loop = operands.length > 0 ? [t.blockStatement(work)] : work;
   return [
     ...operands,
     beginPassage(construct, passage, lowering),
