@@ -4,7 +4,8 @@
 //
 // so the runtime can call it to learn what a stamp would say. Calling any other function would run the program's code,
 // so its text is checked first, loosely enough to survive minifiers and coverage counters. A parameter with a pattern
-// or a default is given a probe, and if it is the first, the test is `typeof name === 'function'`.
+// or a default is given a probe, and if it is the first, the test is `typeof name === 'function'`. A closure without
+// parameters gets one with a default for that purpose, as V8 can fold such a test where it cannot fold a load.
 
 export const MAX_PROBES = 16;
 

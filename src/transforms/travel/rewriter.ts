@@ -1,5 +1,5 @@
 // Makes one version of some code, leaving the original as it is. The plain version of the module differs from the source
-// only in that its closures are stamped. The travelling version of a closure is stamped inside too, reaches the variables
+// only in that its closures describe themselves. The travelling version of a closure does so inside too, reaches the variables
 // that it shares through cells, and has write barriers.
 import * as t from '@babel/types';
 import { isCell, type Capture, type Closure } from '../../analysis/closures/captures.js';
@@ -7,19 +7,12 @@ import type { Closures } from '../../analysis/closures/index.js';
 import type { Generated } from '../../analysis/generated.js';
 import type { Names } from '../names.js';
 import { statement } from '../syntax.js';
+import { rewriteAnnounced } from './announcements.js';
 import { rewriteWrite } from './barriers.js';
 import { rewriteClass } from './classes.js';
 import { cellOf, rewriteMention } from './mentions.js';
 import { rewriteModuleSyntax } from './specifiers.js';
-import {
-  answerOf,
-  rewriteCall,
-  rewriteObject,
-  rewriteOptionalBind,
-  rewritePrototypeChange,
-  stampDeclarations,
-  stampExpression,
-} from './stamps.js';
+import { answerOf, rewriteObject, stampDeclarations, stampExpression } from './stamps.js';
 
 /** What all versions of a module's code share. */
 export interface Shared {
@@ -100,9 +93,9 @@ export class Rewriter {
     const special =
       rewriteModuleSyntax(this, node) ??
       (this.root && (rewriteWrite(this, node, parent, used) ?? rewriteMention(this, node, parent))) ??
-      (t.isCallExpression(node)
-        ? this.call(node)
-        : (rewriteOptionalBind(this, node, parent) ?? rewritePrototypeChange(this, node)));
+      (this.shared.generated.cellMarks.has(node)
+        ? this.markedCell(node as t.CallExpression)
+        : rewriteAnnounced(this, node, parent));
     if (special) return special;
     if (t.isClass(node)) return rewriteClass(this, node);
     if (t.isFunction(node))
@@ -122,8 +115,7 @@ export class Rewriter {
     return this.copy(node, used);
   }
 
-  private call(node: t.CallExpression): t.Node | undefined {
-    if (!this.shared.generated.cellMarks.has(node)) return rewriteCall(this, node);
+  private markedCell(node: t.CallExpression): t.Node {
     const { capture } = this.facts.mentions.get(node.arguments[0]!)!;
     return this.outer(node.arguments[0]!) && isCell(capture)
       ? t.identifier(this.local(capture))

@@ -2,7 +2,6 @@
 import * as t from '@babel/types';
 import { takesExtraWitness, witnessOf } from '../../analysis/closures/askable.js';
 import type { Closure } from '../../analysis/closures/captures.js';
-import { canFollow, isMember, keyOf, reflectionOf } from '../../analysis/closures/mutations.js';
 import { someNode, staticKey } from '../../analysis/variables.js';
 import { expression, field, literal, statement, text } from '../syntax.js';
 import { offer } from './mentions.js';
@@ -157,32 +156,4 @@ export function rewriteObject(rewriter: Rewriter, node: t.ObjectExpression): t.E
     });
     return stampsAfter.reduce<t.Expression>((object, stampMember) => stampMember(object), { ...node, properties });
   });
-}
-
-/** `target?.bind(…)` */
-export function rewriteOptionalBind(rewriter: Rewriter, node: t.Node, parent: t.Node): t.Expression | undefined {
-  if (!t.isOptionalCallExpression(node) || node.optional || !t.isOptionalMemberExpression(node.callee))
-    return undefined;
-  if (keyOf(node.callee) !== 'bind' || !canFollow(node, parent)) return undefined;
-  const target = rewriter.visit(node.callee.object, node.callee);
-  const bound = node.arguments.map((each) => rewriter.visit(each, node));
-  return t.optionalCallExpression(expression`${rewriter.omp}.binder(${target})`, bound, true);
-}
-
-/** Plain code has no barriers, but must say when it changes a prototype. */
-export function rewritePrototypeChange(rewriter: Rewriter, node: t.Node): t.Expression | undefined {
-  const changes = t.isAssignmentExpression(node) && isMember(node.left) && keyOf(node.left) === '__proto__';
-  return changes ? expression`${rewriter.omp}.reshaped(${rewriter.copy(node)})` : undefined;
-}
-
-/** The calls that the runtime must hear of in every version. */
-export function rewriteCall(rewriter: Rewriter, node: t.CallExpression): t.Expression | undefined {
-  const { callee } = node;
-  if (reflectionOf(callee, rewriter.facts) === 'reshapes')
-    return expression`${rewriter.omp}.reshaped(${rewriter.copy(node)})`;
-  if (!isMember(callee) || t.isSuper(callee.object) || !t.isMemberExpression(callee) || keyOf(callee) !== 'bind')
-    return undefined;
-  const parameters = [callee.object, ...node.arguments].map((each) => rewriter.visit(each, node));
-  const method = node.arguments.length === 1 && t.isExpression(node.arguments[0]) ? 'bindThis' : 'bind';
-  return Object.assign(expression`${rewriter.omp}.${method}(${parameters})`, { loc: node.loc });
 }
