@@ -84,6 +84,16 @@ test.concurrent('what cannot travel is named, and only when it is used', async (
       attempt(() => evaluates(1));
       attempt(() => early());
       attempt(() => everything.setting);
+      try {
+        ({
+          method() {
+            // omp parallel
+            super.toString();
+          },
+        }).method();
+      } catch ({ message }) {
+        console.log(message.split('\\n')[0]);
+      }
       ${attempt}`,
   });
   const expected = [
@@ -94,6 +104,7 @@ test.concurrent('what cannot travel is named, and only when it is used', async (
     '`evaluates` is a function that uses `eval`',
     '`early` is a function that uses `count`',
     'OMP524: a region reached the global `setting`',
+    '`the region` is a function that uses `super`',
   ];
   expect(await linesOf(folder, ['main.mjs'])).toEqual(expected.map((part) => expect.stringContaining(part)));
 });

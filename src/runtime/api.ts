@@ -235,6 +235,11 @@ export class Runtime {
     return object;
   }
 
+  /** The whole body of a region that uses something with which code cannot travel. */
+  refuse(site: Site, what: string): never {
+    throw errors.unavailable(site, 'the region', { reason: 'construct', what });
+  }
+
   /** Sets the name that the compiler's rewriting would have changed. */
   named<Target extends object>(target: Target, name: string): Target {
     if (typeof Reflect.getOwnPropertyDescriptor(target, 'name')?.value === 'string')

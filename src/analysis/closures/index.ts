@@ -1,5 +1,5 @@
 // The closures of a lowered module: what each captures, and which of them may travel.
-import type { NodePath } from '@babel/traverse';
+import type { Binding, NodePath, Scope } from '@babel/traverse';
 import * as t from '@babel/types';
 import { contextOf } from '../frames.js';
 import type { Generated } from '../generated.js';
@@ -62,6 +62,15 @@ export function analyseClosures(ast: t.File, generated: Generated): Closures {
     for (const closure of holdersOf(path, boundary)) closure.obstacle ??= obstacle;
   }
 
+  /** Looks through the constants by which a region's frame passes it variables under their own names. */
+  function originalBinding(scope: Scope, name: string): Binding | undefined {
+    const binding = scope.getBinding(name);
+    const declarator = binding?.path.node;
+    const passed =
+      t.isVariableDeclarator(declarator) && t.isIdentifier(declarator.init, { name: `${generated.prefix}shared` });
+    return passed ? originalBinding(binding!.scope.parent, name) : binding;
+  }
+
   /** A closure inside a class reaches the class by its name. */
   function mentionClass(
     path: NodePath,
@@ -77,7 +86,7 @@ export function analyseClosures(ast: t.File, generated: Generated): Closures {
     if (mentions.get(path.node)!.through.length === 0) return;
     namedClasses.add(node);
     const shadowed =
-      node.id && path.scope.getBinding(node.id.name) !== owner.get('body').scope.getBinding(node.id.name);
+      node.id && originalBinding(path.scope, node.id.name) !== owner.get('body').scope.getBinding(node.id.name);
     if (shadowed) obstruct(path, `a member of \`${node.id!.name}\` where another variable has that name`, boundary);
   }
 

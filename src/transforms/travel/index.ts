@@ -79,16 +79,20 @@ function importEntry(source: string, specifier: t.ImportDeclaration['specifiers'
 function codeOf(closure: Closure, shared: Shared): t.Expression {
   const { path, obstacle } = closure;
   const line = path.find(({ node }) => Boolean(node.loc))!.node.loc!.start.line;
-  if (obstacle) return record({ line: literal(line), obstacle: text(obstacle) });
+  const region = shared.generated.regions.get(path.node);
+  if (obstacle && region === undefined) return record({ line: literal(line), obstacle: text(obstacle) });
 
   const rewriter = new Rewriter(shared, closure);
-  const code = travellingVersion(rewriter, path.node);
+  // A region must have a text, so one that cannot travel has one that says so.
+  const code = obstacle
+    ? expression`() => ${rewriter.omp}.refuse(${text(region!)}, ${text(obstacle)})`
+    : travellingVersion(rewriter, path.node);
   const temporaries = rewriter.looseTemporaries.map((name) => t.identifier(name));
   const captures = [...closure.captures].map((capture) => rewriter.local(capture));
   const traits = traitsOf(closure, shared.facts, (name) => shared.generated.handles.has(name));
   const fields = {
     line,
-    region: shared.generated.regions.get(path.node),
+    region,
     captures: captures.length > 0 ? captures : undefined,
     ...traits,
     sloppy: !path.isInStrictMode() || undefined,

@@ -1,6 +1,6 @@
 // Makes one version of some code, leaving the original as it is. The plain version of the module differs from the source
-// only in that its closures describe themselves. The travelling version of a closure does so inside too, reaches the variables
-// that it shares through cells, and has write barriers.
+// only in that its closures describe themselves. The travelling version of a closure does so inside too, reaches the
+// variables that it shares through cells, and has write barriers.
 import * as t from '@babel/types';
 import { isCell, type Capture, type Closure } from '../../analysis/closures/captures.js';
 import type { Closures } from '../../analysis/closures/index.js';
