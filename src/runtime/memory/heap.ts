@@ -56,6 +56,11 @@ export abstract class Heap implements Registry {
     return recipeOf(value);
   }
 
+  /** What this replica uses for a thread-bound value that another replica of the same thread has. */
+  protected borrow(value: unknown): unknown {
+    return value;
+  }
+
   entryOf(value: unknown): Entry | undefined {
     return this.byTarget.get(value);
   }
@@ -93,7 +98,8 @@ export abstract class Heap implements Registry {
     const [kind, reason, what, callable] = recipe;
     if (kind === Kind.SharedBuffer) return this.sharedBuffer(id);
     if (kind === Kind.Unavailable) {
-      return threadBound.get(id) ?? standIn(callable as boolean, () => this.touched(id, { reason, what } as Obstacle));
+      if (threadBound.has(id)) return this.borrow(threadBound.get(id));
+      return standIn(callable as boolean, () => this.touched(id, { reason, what } as Obstacle));
     }
     try {
       return makeShell(this.host, recipe);

@@ -4,12 +4,15 @@ import type { Obstacle } from '../errors.js';
 import type { Recipe } from './codec.js';
 import { deepCopy } from './copy.js';
 import { Kind, type Entry } from './entry.js';
-import { SMALL_HEAP, type CodeHost } from './heap.js';
+import { SMALL_HEAP, type CodeHost, type Heap } from './heap.js';
 import type { Log } from './log.js';
 import { PRIMARY, RecordType, Replica } from './replica.js';
+import { translated } from './weak.js';
 import { WriteLog, type Barriers } from './write-log.js';
 
 export interface ThreadHooks {
+  /** Present on the primary. */
+  home: Heap | undefined;
   sharedBuffer(id: number): SharedArrayBuffer;
   touched(id: number, obstacle: Obstacle): never;
 }
@@ -66,6 +69,10 @@ export class ThreadReplica extends Replica {
 
   collide(_entry: Entry, _key: unknown, _before: unknown, _after: unknown, agreed: boolean): void {
     if (!agreed) this.raced = true;
+  }
+
+  protected override borrow(value: unknown): unknown {
+    return this.hooks.home ? translated(value, this.hooks.home, this) : value;
   }
 
   protected sharedBuffer(id: number): SharedArrayBuffer {

@@ -2,7 +2,7 @@
 import { install, type Patches } from '../code/patches.js';
 import { errors, unwinding, type Site } from '../errors.js';
 import { needsEntry } from '../memory/entry.js';
-import type { CodeHost } from '../memory/heap.js';
+import type { CodeHost, Heap } from '../memory/heap.js';
 import { Log, threadReader } from '../memory/log.js';
 import { authorOf, EVERYONE, HOME, PRIMARY } from '../memory/replica.js';
 import { ThreadReplica } from '../memory/thread-replica.js';
@@ -25,6 +25,7 @@ export interface MemberHost extends CodeHost, Barriers {
 }
 
 export interface MemberHooks {
+  home?: Heap;
   post(envelope: Envelope): void;
   sharedBuffer(id: number): SharedArrayBuffer;
   /** Called where the thread could catch up with the log, and during long waits. */
@@ -80,6 +81,7 @@ export class Member extends Team {
       if (this.clustered) this.waiter.post({ type: 'backlog' });
     });
     this.replica = new ThreadReplica(host, authorOf(node, local), log, {
+      home: hooks.home,
       sharedBuffer: hooks.sharedBuffer,
       touched: (id, obstacle) => {
         if (host.member !== this) throw errors.unavailable(undefined, undefined, obstacle);

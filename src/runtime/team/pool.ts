@@ -70,6 +70,7 @@ export class Pool {
       sharedBuffer: (id) => this.home.sharedBuffer(id),
       attend: () => this.attend(),
     });
+      home: this.home,
     host.recorder.traffic.push(() => [this.control.numbers[Num.Messages]!, this.control.numbers[Num.Bytes]!]);
   }
 
