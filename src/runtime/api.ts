@@ -38,6 +38,7 @@ export interface ParallelClauses {
 }
 
 const { isView } = ArrayBuffer;
+const TypedArray = Reflect.getPrototypeOf(Int8Array) as typeof Int8Array;
 
 export class Runtime {
   readonly version = INTERFACE_VERSION;
@@ -169,7 +170,8 @@ export class Runtime {
   // Write barriers
 
   logs(object: unknown): boolean {
-    return this.logging && (this.loggingViews || !isView(object));
+    // Where the store before it has checked the object's shape, V8 folds `instanceof`, as it does not `isView`.
+    return object instanceof TypedArray ? this.loggingViews && this.logging : this.logging;
   }
 
   /** A method of the program's own has barriers inside it. */

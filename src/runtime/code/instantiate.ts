@@ -1,5 +1,5 @@
 // Turns travelling text into a function of this thread.
-import { evaluate } from '../platform/evaluate.js';
+import { declareConstant, evaluate } from '../platform/evaluate.js';
 import { ABSENT, Cell } from './cells.js';
 import { originOf, stamp, type AnyFunction, type Capture } from './stamp.js';
 import { unitOf, type Code, type UnitSource } from './unit.js';
@@ -19,7 +19,7 @@ const rebindable = new WeakMap<Code, Factory>();
  * Captures become constants where they can, as V8 then folds them into optimised code just as it does a module's own.
  * `late` says that one is not initialised yet, so that they will be bound again.
  */
-function factoryOf(source: UnitSource, index: number, late: boolean): Factory {
+function factoryOf(runtime: object, source: UnitSource, index: number, late: boolean): Factory {
   const { file, prefix, codes } = unitOf(source);
   const code = codes[index]!;
   const cache = late ? rebindable : settled;
@@ -27,7 +27,8 @@ function factoryOf(source: UnitSource, index: number, late: boolean): Factory {
   if (!factory) {
     const strictness = code.sloppy ? '' : '"use strict";';
     const binding = `${late ? 'for (;;) var' : 'const'} [${code.captures ?? ''}]`;
-    const head = `(function* (${prefix}omp, ${prefix}unit, ${prefix}keys) { ${strictness} ${binding} = yield (`;
+    const parameter = declareConstant(`${prefix}omp`, runtime) ? `${prefix}runtime` : `${prefix}omp`;
+    const head = `(function* (${parameter}, ${prefix}unit, ${prefix}keys) { ${strictness} ${binding} = yield (`;
     factory = evaluate(`${head}\n${code.text}\n); })`, file, code.line - 1) as Factory;
     cache.set(code, factory);
   }
@@ -35,7 +36,7 @@ function factoryOf(source: UnitSource, index: number, late: boolean): Factory {
 }
 
 export function instantiate(runtime: object, unit: UnitSource, index: number, late: boolean, keys: unknown): Instance {
-  const scope = factoryOf(unit, index, late)(runtime, unit, keys);
+  const scope = factoryOf(runtime, unit, index, late)(runtime, unit, keys);
   const closure = scope.next().value!;
   let bound: unknown[] = [];
   const capture = (value: unknown, at: number): Capture => (Cell.is(value) ? value : () => bound[at]);

@@ -67,10 +67,10 @@ export class Pool {
     });
     this.member = new Member(host, place, 0, {
       post: (envelope) => this.service.post(envelope),
+      home: this.home,
       sharedBuffer: (id) => this.home.sharedBuffer(id),
       attend: () => this.attend(),
     });
-      home: this.home,
     host.recorder.traffic.push(() => [this.control.numbers[Num.Messages]!, this.control.numbers[Num.Bytes]!]);
   }
 

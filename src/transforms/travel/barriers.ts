@@ -17,6 +17,7 @@ import { childrenOf, isMutable, someNode } from '../../analysis/variables.js';
 import { expression, statement, text } from '../syntax.js';
 import { isOuterMember, memoOf } from './mentions.js';
 import type { Rewriter } from './rewriter.js';
+import { isTight, twoVersions } from './tight-loops.js';
 
 /** An operand that is evaluated once, in its place, and mentioned again afterwards. */
 interface Operand {
@@ -28,6 +29,14 @@ const keyedMethods = new Set(['set', 'add', 'delete']);
 
 export function rewriteWrite(rewriter: Rewriter, node: t.Node, parent: t.Node, used: boolean): t.Node | undefined {
   if (t.isCatchClause(node)) return rewriteCatch(rewriter, node);
+  if (rewriter.bare && !t.isUnaryExpression(node)) return undefined;
+  if (
+    t.isLoop(node) &&
+    !t.isLabeledStatement(parent) &&
+    isTight(rewriter, node, (target) => writesShared(rewriter, target))
+  ) {
+    return twoVersions(rewriter, node);
+  }
   if (t.isForXStatement(node) && writesShared(rewriter, node.left)) {
     const loop = rewriter.copy(node);
     return { ...loop, body: t.blockStatement([statement`${rewriter.omp}.unlogged();`, loop.body]) };

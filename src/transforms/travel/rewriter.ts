@@ -40,6 +40,8 @@ export class Rewriter {
   readonly homes = new Map<t.Node, Map<Capture, t.Statement>>();
   /** Function expressions that the statement after their declaration stamps. */
   readonly stampedLater = new Set<t.Node>();
+  /** Set inside the version of a loop that has no write barriers. */
+  bare = false;
   /** The function that is being rewritten. */
   innermost: t.Node | undefined;
   private temporaries: Temporaries = { taken: 0, most: 0 };
