@@ -69,7 +69,7 @@ describe.concurrent.each([
       partialBarrier: 'OMP530',
     });
     for (const { message } of Object.values(errors))
-      expect(message).toMatch(/errors\.mjs:\d+:\d+: error OMP[^]+\n {2}\S/);
+      expect(message).toMatch(/errors\.mjs:\d+:\d+: error OMP[^]+\n *[A-Z]/);
   });
 });
 
