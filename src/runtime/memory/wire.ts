@@ -1,6 +1,7 @@
 // Numbers and strings as bytes.
 
 const SHORT_STRING = 24;
+const WIDE = /[\u0100-\uffff]/;
 
 export class Writer {
   private bytes = Buffer.allocUnsafeSlow(4096);
@@ -52,8 +53,20 @@ export class Writer {
 
   /** One byte a character where that is enough, and otherwise UTF-16, which keeps lone surrogates. */
   string(value: string): void {
-    const wide = /[\u0100-\uffff]/.test(value);
+    const wide = WIDE.test(value);
     this.count(2 * value.length + Number(wide));
+    this.characters(value, wide);
+  }
+
+  /** Writes some of the strings, `length` characters in all, as the one string that joining them would give. */
+  joined(values: string[], start: number, end: number, length: number): void {
+    let wide = false;
+    for (let at = start; at < end && !wide; at++) wide = WIDE.test(values[at]!);
+    this.count(2 * length + Number(wide));
+    for (let at = start; at < end; at++) this.characters(values[at]!, wide);
+  }
+
+  private characters(value: string, wide: boolean): void {
     const at = this.reserve(wide ? 2 * value.length : value.length);
     if (wide || value.length > SHORT_STRING) this.bytes.write(value, at, wide ? 'utf16le' : 'latin1');
     else for (let index = 0; index < value.length; index++) this.bytes[at + index] = value.charCodeAt(index);

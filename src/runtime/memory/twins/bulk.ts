@@ -44,7 +44,7 @@ function writeStrings(out: Writer, array: string[]): void {
   for (let start = 0, end = 0; start < array.length; start = end) {
     let size = array[end++]!.length;
     for (; end < array.length && size + array[end]!.length < BATCH; end++) size += array[end]!.length;
-    out.string(array.slice(start, end).join(''));
+    out.joined(array, start, end, size);
     out.count(end - start);
     for (let at = start; at < end; at++) out.count(array[at]!.length);
   }
