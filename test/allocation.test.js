@@ -128,7 +128,6 @@ describe('uses that could tell', () => {
     'export default { a }',
     'export const b = a.subarray(1)',
     'export function f() { return a; }',
-    'export function f() { return a[0]; }',
     'export function f(callback) { const b = [a]; callback(b); }',
     'export class M { b = a }',
     'import { f } from "./f.js"; f(a)',

@@ -30,6 +30,7 @@ export interface Forker {
   teamSize(site: Site, threads: number | undefined): number;
   run(site: Site, region: object, frame: Frame, size: number): void;
   invalidate(value: unknown): void;
+  reshaped(value: unknown): void;
 }
 
 export interface ParallelClauses {
@@ -197,6 +198,13 @@ export class Runtime {
   reshaped<Value>(result: Value): Value {
     this.reshapes++;
     return this.unlogged(result);
+  }
+
+  /** The same for one object, which is usually a new one that nobody shares. */
+  reshapedObject<Target>(target: Target): Target {
+    this.forker?.reshaped(target);
+    if (this.member?.replica.reshaped(target)) this.log(target);
+    return target;
   }
 
   // Making code able to travel

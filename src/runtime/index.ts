@@ -35,6 +35,7 @@ function start(): Runtime {
       if (!pool || pool.closed) pool = new Pool(runtime, settings(site));
       pool.run(site, region, frame, size);
     },
+    reshaped: (value) => pool?.reshaped(value),
     invalidate: (value) => pool?.invalidate(value),
   });
   return runtime;

@@ -114,5 +114,4 @@ function parameterOf(callee: Cell, first: number, last: number): Cell {
 /** A function travels with its captures. Its own locals are not among them, so a region's scratch arrays stay plain. */
 function bindCaptures(value: Cell, { captures }: Frame): void {
   when(value, Fate.Reached, () => captures.forEach((variable) => mark(variable, Fate.Reached)));
-  when(value, Fate.Escaped, () => captures.forEach((variable) => when(variable, Kind.Typed, () => escape(variable))));
 }

@@ -65,6 +65,13 @@ export abstract class Heap implements Registry {
     return this.byTarget.get(value);
   }
 
+  /** Has the value looked at closely next time. Returns whether it is shared. */
+  reshaped(value: unknown): boolean {
+    const entry = this.entryOf(value);
+    if (entry) entry.reshapes = -1;
+    return entry !== undefined;
+  }
+
   entry(id: number): Entry {
     return this.byId.get(id)!;
   }

@@ -2,12 +2,11 @@
 //
 // Sequential code has no write barriers, so a fork walks all that the region can reach and compares it with its twins.
 // The same walk marks what is in use; entries that no fork has reached for a while are dropped from every replica.
-import { ABSENT } from '../code/cells.js';
 import type { Address } from '../code/foreign.js';
 import type { Patches, Watch } from '../code/patches.js';
 import type { Code } from '../code/unit.js';
 import { errors, type Obstacle } from '../errors.js';
-import { isBuiltinModule } from '../platform/modules.js';
+import { isLostUpdate } from './agreement.js';
 import type { Encoder, Recipe } from './codec.js';
 import { Kind, needsEntry, type Entry } from './entry.js';
 import type { CodeHost } from './heap.js';
@@ -15,7 +14,7 @@ import type { Log } from './log.js';
 import { extend, pathTo } from './paths.js';
 import { HOME, RecordType, Replica } from './replica.js';
 import { Shadow, windowOf, type Window } from './shadows.js';
-import { CodeTraits, Trait } from './traits.js';
+import { builtinTraits, CodeTraits, foreignTraits, Trait } from './traits.js';
 import type { CaptureTwin } from './twins/captures.js';
 import type { ElementTwin } from './twins/elements.js';
 
@@ -271,8 +270,7 @@ export class Home extends Replica {
     } else if (entry.kind === Kind.Builtin) {
       entry.note = builtinTraits(entry.target, JSON.parse(recipe[1] as string) as string[]);
     } else if (entry.kind === Kind.Foreign) {
-      const { module, root } = JSON.parse(recipe[1] as string) as Address;
-      entry.note = Trait.Prints | (isBuiltinModule(module) || root === 'loader' ? 0 : Trait.Opaque);
+      entry.note = foreignTraits(JSON.parse(recipe[1] as string) as Address);
     }
   }
 
@@ -284,39 +282,16 @@ export class Home extends Replica {
     throw errors.unavailable(undefined, 'a value that another thread made', obstacle);
   }
 
-  /**
-   * Threads that store the same value do no harm, as when each sets a flag. But two that each add one also agree, so
-   * agreement is a race if the region's code reads and writes back a place of that name.
-   */
   collide(entry: Entry, key: unknown, before: unknown, after: unknown, agreed: boolean): void {
     if (this.race !== undefined) return;
-    if (agreed && !this.isUpdate(entry, key, before, after)) return;
+    if (agreed && !isLostUpdate({ kind: entry.kind, key, before, after }, this.reachedCodes, this.mentions.names))
+      return;
     const part = entry.kind === Kind.Object || entry.kind === Kind.Closure ? 'properties' : 'contents';
     this.race = extend(this.pathTo(entry.id) ?? 'an object', entry, key, part);
-  }
-
-  private isUpdate({ kind }: Entry, key: unknown, before: unknown, after: unknown): boolean {
-    const updated = (name: unknown): boolean =>
-      this.reachedCodes.some(({ code }) => code.updates?.includes(name as string));
-    if (kind === Kind.Array && (before === ABSENT || key === 'length') && updated('push')) return true;
-    if (typeof after !== 'number' && typeof after !== 'bigint' && typeof after !== 'string') return false;
-    const named =
-      kind === Kind.Cell || (kind !== Kind.Map && this.mentions.names.has(key as string)) || String(key)[0] === '#';
-    if (named) return updated(key);
-    return updated('[]') && !this.reachedCodes.some(({ code }) => code.constants?.includes(after as number));
   }
 
   pathTo(id: number): string | undefined {
     const entry = this.byId.get(id);
     return entry && pathTo(entry, this.roots, (value) => this.entryOf(value));
   }
-}
-
-/** A built-in that was passed as a value is called where no write barrier can tell what it does. */
-function builtinTraits(value: unknown, [, owner = '', ...rest]: string[]): number {
-  if (owner === 'console' || owner === 'process') return Trait.Prints;
-  if (owner === 'Atomics') return Trait.UsesAtomics;
-  const reflective = owner === 'Reflect' || (owner === 'Object' && rest.length > 0 && rest[0] !== 'prototype');
-  const method = typeof value === 'function' && rest[0] === 'prototype' && rest.length > 1;
-  return reflective || method ? Trait.Opaque : 0;
 }

@@ -1,6 +1,8 @@
 // What the code that a region can reach may do, gathered while the home replica walks to it.
+import type { Address } from '../code/foreign.js';
 import { refresh, watchesOf, type Watch } from '../code/patches.js';
 import type { Code } from '../code/unit.js';
+import { isBuiltinModule } from '../platform/modules.js';
 
 export const enum Trait {
   /** Changes objects without logging it. */
@@ -31,4 +33,17 @@ export class CodeTraits {
   patches(found: (watch: Watch) => void): void {
     for (const watch of this.watches) if (refresh(watch)) found(watch);
   }
+}
+
+/** A built-in that was passed as a value is called where no write barrier can tell what it does. */
+export function builtinTraits(value: unknown, [, owner = '', ...rest]: string[]): number {
+  if (owner === 'console' || owner === 'process') return Trait.Prints;
+  if (owner === 'Atomics') return Trait.UsesAtomics;
+  const reflective = owner === 'Reflect' || (owner === 'Object' && rest.length > 0 && rest[0] !== 'prototype');
+  const method = typeof value === 'function' && rest[0] === 'prototype' && rest.length > 1;
+  return reflective || method ? Trait.Opaque : 0;
+}
+
+export function foreignTraits({ module, root }: Address): number {
+  return Trait.Prints | (isBuiltinModule(module) || root === 'loader' ? 0 : Trait.Opaque);
 }

@@ -1,10 +1,9 @@
 // A thread of the pool, the primary included, as a member of a team of several.
 import { install, type Patches } from '../code/patches.js';
 import { errors, unwinding, type Site } from '../errors.js';
-import { needsEntry } from '../memory/entry.js';
 import type { CodeHost, Heap } from '../memory/heap.js';
 import { Log, threadReader } from '../memory/log.js';
-import { authorOf, EVERYONE, HOME, PRIMARY } from '../memory/replica.js';
+import { authorOf } from '../memory/replica.js';
 import { ThreadReplica } from '../memory/thread-replica.js';
 import { Trait } from '../memory/traits.js';
 import type { CaptureTwin } from '../memory/twins/captures.js';
@@ -14,9 +13,9 @@ import type { Recorder } from '../recorder.js';
 import { Control, Num, Word, type Failure, type Job } from './control.js';
 import { LockTable } from './lock-table.js';
 import { Locks } from './locks.js';
-import { Subject } from './mail.js';
+import { Mail, Subject } from './mail.js';
 import type { Envelope, Place } from './requests.js';
-import { inSerialOrder, Team, type Gather } from './team.js';
+import { Team, type Gather } from './team.js';
 import { Waiter } from './waiter.js';
 
 export interface MemberHost extends CodeHost, Barriers {
@@ -53,9 +52,7 @@ export class Member extends Team {
   private readonly remote: boolean;
   private inside: string | undefined;
   private turns = 0;
-  private deliveries = 0;
-  /** Delivered since the last barrier. Only the primary keeps the gathers. */
-  private readonly uncombined: { number: number; gathers: Gather[] }[] = [];
+  private readonly mail: Mail;
   private reportedFailure = false;
   private retaining = false;
 
@@ -89,6 +86,7 @@ export class Member extends Team {
         throw unwinding;
       },
     });
+    this.mail = new Mail(this.replica);
     this.locks = new Locks(this, new LockTable(memory.locks));
   }
 
@@ -104,10 +102,10 @@ export class Member extends Team {
       dynamic: job.dynamic === 1,
       schedule: { kind: scheduleKinds[job.scheduleKind]!, chunk: job.scheduleChunk },
     };
-    this.stage = this.position = this.checksum = this.turns = this.deliveries = 0;
+    this.stage = this.position = this.checksum = this.turns = 0;
     this.inside = this.ordered = undefined;
     this.reportedFailure = false;
-    while (this.uncombined.pop());
+    this.mail.begin(region);
     this.waiter.begin(job.looks);
     this.locks.begin();
     this.replica.opaque = (job.traits & Trait.Opaque) !== 0;
@@ -153,17 +151,17 @@ export class Member extends Team {
   /** Tells the home replica what it needs to know of this thread, other than the primary. */
   report(): void {
     const retained = this.replica.retained();
-    if (retained.length > 0 || this.retaining) this.send(HOME, Subject.Retained, this.id, retained);
+    if (retained.length > 0 || this.retaining) this.mail.sendHome(Subject.Retained, this.id, retained);
     this.retaining = retained.length > 0;
     const report = this.host.recorder.drain();
-    if (report) this.send(HOME, Subject.Report, report);
+    if (report) this.mail.sendHome(Subject.Report, report);
   }
 
   /** On the primary, once the others have finished. */
   conclude(): void {
-    if (this.uncombined.length === 0 || this.control.failed) return;
+    if (!this.mail.hasGathers || this.control.failed) return;
     this.replica.acquire();
-    if (!this.replica.raced) this.attempt(() => this.combine(), undefined);
+    if (!this.replica.raced) this.attempt(this.combine, undefined);
   }
 
   fail(failure: Failure | undefined): void {
@@ -173,23 +171,7 @@ export class Member extends Team {
     if (!failure || this.reportedFailure) return;
     this.reportedFailure = true;
     this.replica.release(true);
-    this.send(HOME, Subject.Failure, stage, position, this.id, failure);
-  }
-
-  private send(addressee: number, subject: Subject, ...values: unknown[]): void {
-    this.replica.send(addressee, [this.region, subject, ...values]);
-  }
-
-  /** Takes this region's messages on a subject. Those of earlier regions, read by a thread that was idle, are dropped. */
-  private receive(subject: Subject, wanted: (values: unknown[]) => boolean): unknown[][] {
-    const { mail } = this.replica;
-    const taken: unknown[][] = [];
-    for (const message of mail.splice(0)) {
-      if (message[0] !== this.region) continue;
-      if (message[1] === subject && wanted(message)) taken.push(message.slice(2));
-      else mail.push(message);
-    }
-    return taken;
+    this.mail.sendHome(Subject.Failure, stage, position, this.id, failure);
   }
 
   release(thorough: boolean): void {
@@ -222,9 +204,9 @@ export class Member extends Team {
   barrier(site: Site): void {
     if (this.inside) throw errors.badNesting(site, 'barrier', this.inside);
     this.meet(site);
-    if (this.uncombined.length === 0) return;
+    if (!this.mail.hasGathers) return;
     if (this.id === 0) this.combine();
-    while (this.uncombined.pop());
+    this.mail.forgetGathers();
     this.meet(site);
   }
 
@@ -285,45 +267,16 @@ export class Member extends Team {
   }
 
   deliver(gathers: Gather[]): void {
-    const number = this.deliveries++;
-    this.uncombined.push({ number, gathers });
-    if (this.id === 0) return;
-    // An object that this thread has also stored somewhere must be shared first, to keep its identity.
-    if (gathers.some(({ parts }) => parts.some(needsEntry))) {
-      this.release(true);
-      this.replica.resume();
-    }
-    const flat: unknown[] = [];
-    for (const { parts } of gathers) {
-      flat.push(parts.length);
-      for (const part of parts) flat.push(part);
-    }
-    this.replica.send(PRIMARY, ([this.region, Subject.Parts, this.id, number] as unknown[]).concat(flat));
+    this.mail.deliver(this.id, gathers);
   }
 
-  private combine(): void {
-    for (const { number, gathers } of this.uncombined) {
-      const messages = this.receive(Subject.Parts, (message) => message[3] === number);
-      if (messages.length !== this.size - 1) throw errors.unevenConstructs(this.site);
-      const lists = messages.sort((a, b) => (a[0] as number) - (b[0] as number)).map((message) => message.slice(2));
-      for (const gather of gathers) {
-        const others = lists.map((list) => list.splice(0, (list[0] as number) + 1).slice(1));
-        // Combining in place writes to the program's objects from code that has no write barriers.
-        if (gather.parts.some(needsEntry) || others.some((parts) => parts.some(needsEntry))) this.replica.writes.stop();
-        gather.combine(inSerialOrder([gather.parts, ...others]));
-      }
-    }
-  }
+  private readonly combine = (): void => this.mail.combine(this.site, this.size);
 
   broadcast(site: Site, values: unknown[]): unknown[] {
     const { stage } = this;
-    if (this.id === 0) {
-      this.release(true);
-      this.replica.send(EVERYONE, [this.region, Subject.Broadcast, stage, ...values]);
-      this.replica.resume();
-    }
+    if (this.id === 0) this.mail.broadcast(stage, values);
     this.barrier(site);
-    return this.id === 0 ? values : this.receive(Subject.Broadcast, (message) => message[2] === stage)[0]!.slice(1);
+    return this.id === 0 ? values : this.mail.receiveBroadcast(stage);
   }
 
   shares(value: object): boolean {

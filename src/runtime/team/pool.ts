@@ -79,6 +79,10 @@ export class Pool {
     if (this.home.entryOf(value)) this.home.reset();
   }
 
+  reshaped(value: unknown): void {
+    this.home.reshaped(value);
+  }
+
   run(site: Site, region: object, variables: Frame, size: number): void {
     this.site = site;
     let frame = this.frames.get(site);

@@ -9,7 +9,11 @@ export function rewriteAnnounced(rewriter: Rewriter, node: t.Node, parent: t.Nod
   const reshapes = t.isAssignmentExpression(node)
     ? isMember(node.left) && keyOf(node.left) === '__proto__'
     : t.isCallExpression(node) && reflectionOf(node.callee, rewriter.facts) === 'reshapes';
-  if (reshapes) return expression`${rewriter.omp}.reshaped(${rewriter.copy(node)})`;
+  if (reshapes) {
+    // The functions of `Object` return what they changed.
+    const known = t.isCallExpression(node) && t.matchesPattern(node.callee, 'Object', true);
+    return expression`${rewriter.omp}.${known ? 'reshapedObject' : 'reshaped'}(${rewriter.copy(node)})`;
+  }
   return t.isCallExpression(node) || t.isOptionalCallExpression(node) ? rewriteBind(rewriter, node, parent) : undefined;
 }
 
