@@ -21,7 +21,7 @@ const bundle = await build({
   globalName: 'roles',
   write: false,
 });
-const source = `${bundle.outputFiles[0].text.replace(/^ +/gm, '')}return roles;\n//# sourceURL=ompc-runtime`;
+const source = `${bundle.outputFiles[0].text}return roles;\n//# sourceURL=ompc-runtime`;
 
 const omp = { ...common, entryPoints: ['src/runtime/omp.ts'] };
 const { metafile } = await build({ ...omp, format: 'esm', write: false, metafile: true });

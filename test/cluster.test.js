@@ -163,6 +163,30 @@ test('an array larger than a packet arrives whole', async () => {
   expect((await run(scratchFile('in.mjs', source), threeNodes)).stdout).toBe('true\n');
 });
 
+test('nodes follow the working directory', async () => {
+  const source = `const seen = [];
+  for (const folder of ['/', '/tmp']) {
+    process.chdir(folder);
+    // omp parallel for
+    for (let i = 0; i < 3; i++) seen[i] = process.cwd();
+    console.log(seen.join());
+  }`;
+  expect((await run(scratchFile('in.mjs', source), threeNodes)).stdout).toBe('/,/,/\n/tmp,/tmp,/tmp\n');
+});
+
+test('appending to a long string sends only the new part', async () => {
+  const source = `let text = 'x'.repeat(100_000);
+  // omp parallel for ordered schedule(static, 1)
+  for (let i = 0; i < 30; i++) {
+    // omp ordered
+    text += i % 10;
+  }
+  console.log(text.length, text.slice(-12));`;
+  const { stdout, stats } = await run(scratchFile('in.mjs', source), threeNodes);
+  expect(stdout).toBe('100030 890123456789\n');
+  expect(stats.bytes).toBeLessThan(300_000);
+});
+
 test('Atomics are refused, as they would act on one node only', async () => {
   const source = `const count = new Int32Array(1);\n// omp parallel\nAtomics.add(count, 0, 1);`;
   expect((await run(scratchFile('in.mjs', source), threeNodes)).stderr).toContain('OMP525');

@@ -59,6 +59,13 @@ const failures = {
     try { services.cache.has({}); } catch {}`,
     /OMP521: `services\.cache` is a WeakMap.*\n.*master/,
   ],
+  'a thread-bound value that a worker made': [
+    `const made = [];
+    // omp parallel for
+    for (let i = 0; i < 10; i++) made[i] = new WeakSet();
+    made[9].has({});`,
+    /OMP527: `made\[9\]` was made by a worker thread.*a WeakSet/,
+  ],
   'asynchronous work on a worker': [
     `// omp parallel
     if (me() === 1) setTimeout(() => console.log('late'));`,

@@ -114,6 +114,13 @@ export const errors = {
     const [message, remedy] = obstacles[reason](what);
     return error(site, 'OMP521', `${path ? `\`${path}\`` : 'a value that the region uses'} ${message}`, remedy);
   },
+  leftBehind: (path: string | undefined, { what }: Obstacle) =>
+    error(
+      undefined,
+      'OMP527',
+      `${path ? `\`${path}\`` : 'a value'} was made by a worker thread, and could not come back from it: it is ${what}`,
+      'Store plain data in the region, and make the value from that afterwards.',
+    ),
   cannotCopy: (site: Site, name: string, what: string) =>
     error(
       site,

@@ -22,6 +22,8 @@ export class Hub {
   /** The nodes that have threads in the team are the first so many. */
   private active = 1;
   private fork: Extract<Command, { type: 'fork' }> | undefined;
+  /** The working directory that each node was last told. */
+  private readonly directories: string[] = [];
   private arrived = 0;
   private samples: (Sample | undefined)[] | undefined;
   private answers = 0;
@@ -66,9 +68,16 @@ export class Hub {
         return peer.control.reply(0);
       case 'start':
         for (let node = 1; node < this.active; node++) {
-          const { job, extents } = this.fork!;
+          const { job, extents, directory } = this.fork!;
+          const moved = directory !== this.directories[node];
+          this.directories[node] = directory;
           const [first, count] = blockOf(job.size, outboxes.length, node);
-          this.send(node, { type: 'fork', job: { ...job, first, count }, extents });
+          this.send(node, {
+            type: 'fork',
+            job: { ...job, first, count },
+            extents,
+            directory: moved ? directory : undefined,
+          });
         }
         return;
       default:

@@ -95,6 +95,7 @@ export class Peer {
         }, START_LIMIT_MS + 1000);
         return this.crew.grow(message.threads);
       case 'fork':
+        if (message.directory) process.chdir(message.directory);
         this.exchange.extents = message.extents;
         tokens.clear();
         control.open(region, { ...message.job, horizon: this.log.head });

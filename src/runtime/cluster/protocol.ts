@@ -44,7 +44,7 @@ export type ToHub =
 export type FromHub =
   | { type: 'updates' }
   | { type: 'grow'; threads: number }
-  | { type: 'fork'; job: Job; extents: Extent[] }
+  | { type: 'fork'; job: Job; extents: Extent[]; directory: string | undefined }
   | { type: 'proceed' }
   | { type: 'turn'; turn: number }
   | { type: 'grant'; key: number }

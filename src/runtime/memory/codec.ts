@@ -21,7 +21,11 @@ const enum Tag {
   Known,
   New,
   Attributes,
+  /** In place of a change's two values: the length of a string, and what was added to its end. */
+  Append,
 }
+
+const LONG_STRING = 256;
 
 const END = 255;
 const SELECT = 254;
@@ -49,6 +53,11 @@ export interface Registry {
 
 export function same(a: unknown, b: unknown): boolean {
   return Object.is(a, b) || (Attributes.is(a) && Attributes.is(b) && a.equals(b));
+}
+
+/** Comparing strings is a memory comparison, which `startsWith` is not. */
+function extendsString(after: string, before: string): boolean {
+  return after.slice(0, before.length) === before;
 }
 
 export class Encoder extends Writer {
@@ -93,6 +102,17 @@ export class Encoder extends Writer {
   }
 
   change(before: unknown, after: unknown): void {
+    if (
+      typeof before === 'string' &&
+      before.length > LONG_STRING &&
+      typeof after === 'string' &&
+      extendsString(after, before)
+    ) {
+      this.byte(Tag.Append);
+      this.count(before.length);
+      this.string(after.slice(before.length));
+      return;
+    }
     if (this.checked) this.value(before);
     this.value(after);
   }
@@ -200,11 +220,23 @@ export class Decoder {
 
   /** Reads a change of the place `key`, which holds `current` here, and returns the new value. */
   change(key: unknown, current: unknown): unknown {
+    if (this.reader.bytes[this.reader.position] === Tag.Append) return this.appended(key, current);
     const before = (this.replaced = this.checked ? this.value() : undefined);
     const after = this.value();
     if (this.checked && !same(before, current))
       this.registry.collide(this.entry, key, before, after, same(after, current));
     return after;
+  }
+
+  private appended(key: unknown, current: unknown): unknown {
+    const { reader } = this;
+    reader.byte();
+    const length = reader.count();
+    const suffix = reader.string();
+    this.replaced = current;
+    if (typeof current === 'string' && current.length === length) return current + suffix;
+    this.registry.collide(this.entry, key, undefined, suffix, false);
+    return current;
   }
 
   id(): number {
@@ -225,7 +257,7 @@ export class Decoder {
 
   value(): unknown {
     const { reader } = this;
-    switch (reader.byte() as Tag) {
+    switch (reader.byte() as Exclude<Tag, Tag.Append>) {
       case Tag.Undefined:
         return undefined;
       case Tag.Null:

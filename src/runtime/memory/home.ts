@@ -278,8 +278,8 @@ export class Home extends Replica {
     return this.shadows.get(id)!.shared;
   }
 
-  protected touched(_id: number, obstacle: Obstacle): never {
-    throw errors.unavailable(undefined, 'a value that another thread made', obstacle);
+  protected touched(id: number, obstacle: Obstacle): never {
+    throw errors.leftBehind(this.pathTo(id), obstacle);
   }
 
   collide(entry: Entry, key: unknown, before: unknown, after: unknown, agreed: boolean): void {

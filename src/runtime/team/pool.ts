@@ -137,7 +137,7 @@ export class Pool {
     control.open(this.regions, job);
     if (nodes > 1) {
       const extents = home.reachedShadows.map(({ id, from, to, grain }) => ({ id, from, to, grain }));
-      member.waiter.ask({ type: 'fork', job, extents });
+      member.waiter.ask({ type: 'fork', job, extents, directory: process.cwd() });
     } else {
       this.locks.clear();
     }

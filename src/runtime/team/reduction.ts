@@ -51,7 +51,13 @@ type Elements = Record<string | number, unknown>;
 function isAggregate(value: unknown): value is Elements {
   if (typeof value !== 'object' || value === null) return false;
   const prototype = Reflect.getPrototypeOf(value);
-  return Array.isArray(value) || ArrayBuffer.isView(value) || prototype === Object.prototype || prototype === null;
+  return (
+    Array.isArray(value) ||
+    ArrayBuffer.isView(value) ||
+    prototype === Map.prototype ||
+    prototype === Object.prototype ||
+    prototype === null
+  );
 }
 
 /** Whether `overwrite` can reach all of its state. */
@@ -148,7 +154,8 @@ export class Reduction implements Gather {
     }
     // A thread that changed nothing must not change the type, nor the sign of a zero.
     const untouched = this.declared ? NaN : this.identity(this.original);
-    const result = values.reduce((total, value) => (value === untouched ? total : combine(total, value)), original);
+    const parts = this.declared ? joinNeighbours(values, combine) : values;
+    const result = parts.reduce((total, value) => (value === untouched ? total : combine(total, value)), original);
     if (Object.is(result, original)) return;
     if (clause.inPlace && isContainer(original) && isContainer(result)) overwrite(original, result);
     else if (clause.set) clause.set(result);
@@ -164,6 +171,7 @@ export class Reduction implements Gather {
       return identity === undefined || copy.length === 0 ? copy : copy.fill(this.identity(copy[0]) as number);
     }
     if (Array.isArray(value)) return value.map((element) => this.identity(element));
+    if (value instanceof Map) return new Map([...value].map(([key, element]) => [key, this.identity(element)]));
     if (isAggregate(value)) {
       const copy = Object.create(Reflect.getPrototypeOf(value)) as Elements;
       for (const key of Object.keys(value)) copy[key] = this.identity(value[key]);
@@ -177,6 +185,15 @@ export class Reduction implements Gather {
     this.sequenced = true;
     return '';
   }
+}
+
+/** A combiner that copies, such as `concat`, would take quadratic time to fold many chunks into one result. */
+function joinNeighbours(values: unknown[], combine: (a: unknown, b: unknown) => unknown): unknown[] {
+  if (values.length <= 32) return values;
+  const joined = values.flatMap((value, at) =>
+    at % 2 ? [] : [at + 1 < values.length ? combine(value, values[at + 1]) : value],
+  );
+  return joinNeighbours(joined, combine);
 }
 
 /** This file has no write barriers, and a team of one may be changing an object that an outer team shares. */
@@ -209,6 +226,14 @@ function combineElements(total: Elements, part: Elements, combine: (a: unknown, 
     for (let at = 0; at < (part.length as number); at++) total[at] = combine(total[at], part[at]);
     return;
   }
+  if (total instanceof Map) {
+    for (const [key, value] of part as unknown as Map<unknown, unknown>) {
+      const present: unknown = total.get(key);
+      if (isAggregate(present)) combineElements(present, value as Elements, combine);
+      else total.set(key, present === undefined ? value : combine(present, value));
+    }
+    return;
+  }
   const add = (value: unknown, key: string | number): void => {
     const present = Object.hasOwn(total, key) ? total[key] : undefined;
     if (isAggregate(present)) combineElements(present, value as Elements, combine);
@@ -228,7 +253,7 @@ function blankLike(value: unknown): unknown {
   if (Array.isArray(value)) return [];
   const type = value.constructor as (new (length?: number) => object) | undefined;
   if (ArrayBuffer.isView(value)) return new type!((value as Uint8Array).length);
-  return isAggregate(value)
+  return isAggregate(value) && !(value instanceof Map)
     ? Object.fromEntries(Object.entries(value).map(([key, field]) => [key, blankLike(field)]))
     : new type!();
 }

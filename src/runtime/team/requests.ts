@@ -53,7 +53,7 @@ export interface Stuck {
 export type Command =
   | { type: 'adopt'; port: MessagePort }
   | { type: 'grow'; size: number }
-  | { type: 'fork'; job: Job; extents: Extent[] }
+  | { type: 'fork'; job: Job; extents: Extent[]; directory: string }
   | { type: 'start' }
   | ({ type: 'buffer' } & BufferDelivery)
   | { type: 'dropped'; ids: number[] }

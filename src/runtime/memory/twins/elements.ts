@@ -2,7 +2,7 @@
 import type { Decoder, Encoder } from '../codec.js';
 import { needsEntry, type Dirt, type Twin } from '../entry.js';
 import { readElements, writeElements } from './bulk.js';
-import { certainlySame, Content, contentOf, element, emptyArray, load, put, widen } from './subscripts.js';
+import { Content, contentOf, element, emptyArray, load, nextDifference, put, widen } from './subscripts.js';
 
 export { emptyArray };
 
@@ -20,13 +20,17 @@ export class ElementTwin implements Twin {
 
   constructor(private readonly target: unknown[]) {}
 
+  /** Numbers compare several times faster than other slots, and take less room. */
   get size(): number {
-    return this.values.length;
+    return this.content <= Content.Numbers ? this.values.length >> 3 : this.values.length;
   }
 
   /** May be false although nothing has changed. */
   get unchanged(): boolean {
-    return this.target.length === this.values.length && certainlySame(this.content, this.target, this.values);
+    const { length } = this.values;
+    return (
+      this.target.length === length && nextDifference(this.content, this.target, this.values, 0, length) === length
+    );
   }
 
   each(visit: (value: unknown, key: unknown) => void): void {
@@ -40,7 +44,6 @@ export class ElementTwin implements Twin {
   diff(out: Encoder, dirt: Dirt | undefined): void {
     const { target, values } = this;
     if (out.entry.fresh) return this.fill(out);
-    if (!dirt && this.unchanged) return;
 
     const logged = dirt && dirt.shifted <= values.length ? dirt : undefined;
     if (logged?.shifted) {
@@ -59,7 +62,10 @@ export class ElementTwin implements Twin {
       const at = typeof key === 'string' ? Number(key) : key;
       if (typeof at === 'number' && at >>> 0 === at && at < floor) this.diffElement(out, at);
     }
-    for (let at = floor; at < target.length; at++) this.diffElement(out, at);
+    const common = values.length;
+    for (let at = floor; (at = nextDifference(this.content, target, values, at, common)) < common; at++)
+      this.diffElement(out, at);
+    for (let at = common; at < target.length; at++) this.diffElement(out, at);
     if (target.length > values.length) {
       out.operation(this, GROW);
       out.count((values.length = target.length));

@@ -56,35 +56,35 @@ export function widen(content: Content, value: unknown): Content {
   return isNoInteger(value) ? Content.Numbers : content;
 }
 
-/** True only if the array, which has its twin's length, is the same. NaN is left to a slower comparison. */
-export function certainlySame(content: Content, array: unknown[], twin: unknown[]): boolean {
-  if (content === Content.Integers) return sameIntegers(array as number[], twin as number[]);
-  if (content === Content.Numbers) return sameNumbers(array as number[], twin as number[]);
-  return content === Content.Strings ? sameStrings(array, twin) : sameValues(array, twin);
+/** The first index from `from` at which the array may differ from its twin, or else `to`. Both are at least that long. */
+export function nextDifference(content: Content, array: unknown[], twin: unknown[], from: number, to: number): number {
+  if (content === Content.Integers) return inIntegers(array as number[], twin as number[], from, to);
+  if (content === Content.Numbers) return inNumbers(array as number[], twin as number[], from, to);
+  return content === Content.Strings ? inStrings(array, twin, from, to) : inValues(array, twin, from, to);
 }
 
-function sameIntegers(array: number[], twin: number[]): boolean {
-  for (let at = 0; at < twin.length; at++) {
+function inIntegers(array: number[], twin: number[], from: number, to: number): number {
+  for (let at = from; at < to; at++) {
     const value = array[at]!;
-    if (value !== twin[at] || (value === 0 && 1 / value < 0)) return false;
+    if (value !== twin[at] || (value === 0 && 1 / value < 0)) return at;
   }
-  return true;
+  return to;
 }
 
-function sameNumbers(array: number[], twin: number[]): boolean {
-  for (let at = 0; at < twin.length; at++) {
+function inNumbers(array: number[], twin: number[], from: number, to: number): number {
+  for (let at = from; at < to; at++) {
     const value = array[at]!;
-    if (value !== twin[at] || (value === 0 && 1 / value !== 1 / twin[at]!)) return false;
+    if (value !== twin[at] || (value === 0 && 1 / value !== 1 / twin[at]!)) return at;
   }
-  return true;
+  return to;
 }
 
-function sameStrings(array: unknown[], twin: unknown[]): boolean {
-  for (let at = 0; at < twin.length; at++) if (array[at] !== twin[at]) return false;
-  return true;
+function inStrings(array: unknown[], twin: unknown[], from: number, to: number): number {
+  for (let at = from; at < to; at++) if (array[at] !== twin[at]) return at;
+  return to;
 }
 
-function sameValues(array: unknown[], twin: unknown[]): boolean {
-  for (let at = 0; at < twin.length; at++) if (!Object.is(element(array, at), element(twin, at))) return false;
-  return true;
+function inValues(array: unknown[], twin: unknown[], from: number, to: number): number {
+  for (let at = from; at < to; at++) if (!Object.is(element(array, at), element(twin, at))) return at;
+  return to;
 }
