@@ -169,6 +169,24 @@ export const variableProblems = {
       `\`${name}\` is shared already, and copyprivate needs a private variable.`,
       'Take it out of the clause, or declare it inside the region.',
     ),
+  dependsOnPartial: (name: string, reduced: string) =>
+    problem(
+      412,
+      `\`${name}\` depends on \`${reduced}\`, of which each thread has only its own part.`,
+      'Keep the two in one object under a `declare reduction`, or find the second in another loop afterwards.',
+    ),
+  notElementwise: (name: string, operator: string, feedsBack: boolean) =>
+    feedsBack
+      ? problem(
+          413,
+          `This update reads \`${name}\`, of which each thread has only its own part.`,
+          'Work out what each iteration adds from its own data, and not from its old value.',
+        )
+      : problem(
+          413,
+          `reduction(${operator}:${name}) joins arrays element by element, not end to end.`,
+          'Use `declare reduction(append : omp_out = omp_out.concat(omp_in))`.',
+        ),
   unseenAllocation: (name: string) =>
     problem(
       420,

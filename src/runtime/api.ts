@@ -144,7 +144,17 @@ export class Runtime {
   // Private and shared data
 
   copy<Value>(site: Site, name: string, value: Value): Value {
-    const copy = deepCopy(this, value);
+    return this.checkCopy(site, name, value, deepCopy(this, value));
+  }
+
+  /** Copies the values of several variables, keeping the aliasing between them. */
+  copyAll(site: Site, values: Record<string, unknown>): Record<string, unknown> {
+    const copies = deepCopy(this, values);
+    for (const name of Object.keys(values)) this.checkCopy(site, name, values[name], copies[name]);
+    return copies;
+  }
+
+  private checkCopy<Value>(site: Site, name: string, value: Value, copy: Value): Value {
     if (copy !== value || typeof value !== 'object' || value === null || this.team.size === 1) return copy;
     const [kind, , what] = recipeOf(value);
     if (kind === Kind.Unavailable) throw errors.cannotCopy(site, name, what as Obstacle['what']);

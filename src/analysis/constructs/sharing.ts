@@ -7,6 +7,7 @@ import { applyClauses } from './data-clauses.js';
 import { Environment, type Context } from './environment.js';
 import { checkCallees } from './invariants.js';
 import { headerVariables } from './loops.js';
+import { checkPartials } from './partials.js';
 import { checkRaces } from './races.js';
 
 /** Runs on outer constructs first. */
@@ -25,6 +26,7 @@ export function findPrivates(construct: Construct, context: Context): void {
   checkScratch(environment);
   // A misspelt clause is the cause of the race that it leaves.
   if (!clausesFailed) checkRaces(environment);
+  checkPartials(environment);
 }
 
 /** A region evaluates its loop's header before it starts. Any other construct has each thread do so. */

@@ -161,6 +161,11 @@ export function objectAddress(value: object, isData: boolean): Address | undefin
   for (const root of roots.get(value) ?? []) {
     const address = root.address();
     if (!address) continue;
+    // A module that the program has patched travels as data, so that no thread gets the original functions.
+    const patched = Object.values(Object.getOwnPropertyDescriptors(value)).some(({ value: member }) =>
+      originOf(member),
+    );
+    if (patched && isData) return undefined;
     const holdsCode = (): boolean => membersOf(value, true).some(([, member]) => typeof member === 'function');
     if (!isData || isBuiltinModule(address.module) || holdsCode()) return address;
   }

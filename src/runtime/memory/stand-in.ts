@@ -6,5 +6,7 @@ export const threadBound = new Map<number, unknown>();
 const traps = Object.getOwnPropertyNames(Reflect);
 
 export function standIn(callable: boolean, touched: () => never): object {
-  return new Proxy(callable ? function () {} : {}, Object.fromEntries(traps.map((trap) => [trap, touched])));
+  // `console.log` looks behind a proxy.
+  const target = Object.assign(callable ? function () {} : {}, { [Symbol.for('nodejs.util.inspect.custom')]: touched });
+  return new Proxy(target, Object.fromEntries(traps.map((trap) => [trap, touched])));
 }

@@ -4,6 +4,7 @@ import { installRuntime } from '../api.js';
 import { errors } from '../errors.js';
 import { weigh } from '../memory/shared-buffers.js';
 import { onAsynchronousWork } from '../platform/asynchrony.js';
+import { adoptTimeOrigin } from '../platform/clock.js';
 import { pause, sleep, spin } from '../platform/futex.js';
 import { redirectOutput, writeWhole } from '../platform/output.js';
 import { exitMainThread } from '../platform/threads.js';
@@ -30,6 +31,7 @@ export function runWorker(start: WorkerStart): void {
 function serve({ local, buffers, requests, ...place }: WorkerStart): never {
   const { environment, node } = place;
   realm.origin = environment.origin;
+  if (node > 0) adoptTimeOrigin(environment.origin);
   const recorder = new Recorder(environment.recording, node, local);
   const runtime = installRuntime(recorder, undefined);
   const member = new Member(runtime, place, local, {

@@ -3,7 +3,7 @@ import * as t from '@babel/types';
 import type { Construct, Private, ReductionFacts } from '../../analysis/constructs/construct.js';
 import { isMutable, someNode } from '../../analysis/variables.js';
 import type { Operand } from '../../parser/directive.js';
-import { expression, literal, record, statement, statements, text } from '../syntax.js';
+import { expression, field, literal, record, statement, statements, text } from '../syntax.js';
 import type { Lowering } from './lowering.js';
 
 export const reductionOf = ({ start }: Private): ReductionFacts | undefined =>
@@ -35,6 +35,18 @@ export function withPrivates(
   const restores: t.Statement[] = [];
   const finishes: t.Statement[] = [];
 
+  // Copied together, so that those which refer to each other still do.
+  const copied = privates
+    .filter(({ start }) => start === 'copy')
+    .map(({ variable }) => field(variable.name, originalOf(variable)));
+  const copies =
+    copied.length > 1 &&
+    lowering.once(
+      expression`${lowering.omp}.copyAll(${lowering.site(construct)}, ${t.objectExpression(copied)})`,
+      'copies',
+      before,
+    );
+
   for (const facts of privates) {
     const { variable, start, last } = facts;
     const { name } = variable;
@@ -46,10 +58,10 @@ export function withPrivates(
       );
       initial = expression`${gather}.start()`;
       finishes.push(statement`${gather}.finish(${name});`);
+    } else if (start === 'copy' && copies) {
+      initial = expression`${copies()}.${name}`;
     } else if (start !== 'nothing') {
-      const original = variable.binding
-        ? t.identifier(name)
-        : expression`typeof ${name} === 'undefined' ? undefined : ${name}`;
+      const original = originalOf(variable);
       initial = lowering.once(
         start === 'copy' ? lowering.copy(construct, name, original) : original,
         'first',
@@ -80,6 +92,10 @@ export function withPrivates(
   const inner = [...body, ...finishes];
   const guarded = restores.length > 0 ? statements`try { ${inner} } finally { ${restores} }` : inner;
   return [...before, t.blockStatement([...declarations, ...guarded])];
+}
+
+function originalOf({ name, binding }: Private['variable']): t.Expression {
+  return binding ? t.identifier(name) : expression`typeof ${name} === 'undefined' ? undefined : ${name}`;
 }
 
 function setter({ variable }: Private, lowering: Lowering): t.Expression {

@@ -9,7 +9,10 @@ export function rewriteAnnounced(rewriter: Rewriter, node: t.Node, parent: t.Nod
   const reshapes = t.isAssignmentExpression(node)
     ? isMember(node.left) && keyOf(node.left) === '__proto__'
     : t.isCallExpression(node) && reflectionOf(node.callee, rewriter.facts) === 'reshapes';
-  if (reshapes) {
+  // One that is passed on, as to `forEach`, is called before the next flush.
+  const passed =
+    t.isCallExpression(parent) && parent.callee !== node && reflectionOf(node, rewriter.facts) === 'reshapes';
+  if (reshapes || passed) {
     // The functions of `Object` return what they changed.
     const known = t.isCallExpression(node) && t.matchesPattern(node.callee, 'Object', true);
     return expression`${rewriter.omp}.${known ? 'reshapedObject' : 'reshaped'}(${rewriter.copy(node)})`;
