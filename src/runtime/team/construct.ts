@@ -10,6 +10,8 @@ export interface Sharing {
   ordered?: boolean;
 }
 
+const RUNS_PER_THREAD = 32;
+
 const enum Turn {
   Ahead,
   Held,
@@ -75,6 +77,14 @@ export class Construct implements OrderedLoop {
       schedule === 'runtime' ? controlVariable('schedule') : { kind: schedule, chunk: sharing.chunk ?? 0 };
     this.kind = kind === 'auto' ? 'guided' : kind;
     this.chunk = this.kind === 'static' ? chunk : chunk || 1;
+    // Each chunk of a declared reduction costs an object. A thread may take any free chunks, so it takes them in runs.
+    if (
+      this.kind === 'dynamic' &&
+      !sharing.ordered &&
+      this.gathers?.some((each) => each instanceof Reduction && each.declared)
+    ) {
+      this.chunk *= Math.ceil(count / (this.chunk * team.size * RUNS_PER_THREAD)) || 1;
+    }
   }
 
   /** Moves to this thread's next chunk, if it has one. */

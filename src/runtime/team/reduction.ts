@@ -82,7 +82,7 @@ export const followers = new WeakMap<Team, (() => void) | undefined>();
 export class Reduction implements Gather {
   readonly parts: unknown[] = [];
   private readonly original: unknown;
-  private readonly declared: boolean;
+  readonly declared: boolean;
   /** Whether the order of the parts matters, so that each chunk must be one. */
   private sequenced: boolean;
   /** For `&&` and `||`: the copy's value when it last changed. */

@@ -117,7 +117,8 @@ function rewriteBuiltin({ facts, omp }: Rewriter, node: t.Identifier, parent: t.
   if (node.name === 'structuredClone') return located(expression`${omp}.structuredClone`, node);
   const named =
     isMember(parent) && parent.object === node && keyOf(parent) !== undefined && !t.isOptionalMemberExpression(parent);
-  return isGlobalObject(node.name) && !named ? located(expression`${omp}.globalObject`, node) : undefined;
+  const compared = t.isBinaryExpression(parent) && parent.operator !== 'in';
+  return isGlobalObject(node.name) && !named && !compared ? located(expression`${omp}.globalObject`, node) : undefined;
 }
 
 export function isOuterMember(rewriter: Rewriter, { object, property }: Member): boolean {

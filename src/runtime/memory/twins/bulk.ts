@@ -6,6 +6,9 @@ import { Content, element, put } from './subscripts.js';
 /** Strings are joined in batches of about this length, so that the reader makes slices of one string and not copies. */
 const BATCH = 1 << 20;
 
+/** Growing a long array step by step copies it several times. Past the upper limit, V8 would make it a dictionary. */
+const PRESIZED = { least: 1 << 12, most: 1 << 25 };
+
 export function writeElements(out: Encoder, content: Content, array: unknown[]): void {
   out.count(array.length);
   if (content === Content.Integers) writeIntegers(out, array as number[]);
@@ -18,6 +21,11 @@ export function writeElements(out: Encoder, content: Content, array: unknown[]):
 export function readElements(input: Decoder, content: Content, array: unknown[]): void {
   const { reader } = input;
   const length = reader.count();
+  if (length > PRESIZED.least && length < PRESIZED.most) {
+    // The first element settles the representation, so that the room is made only once.
+    put(array, 0, content === Content.Integers ? 0 : content === Content.Numbers ? 0.5 : '');
+    array.length = length;
+  }
   if (content === Content.Integers) readIntegers(reader, array, length);
   else if (content === Content.Numbers) readNumbers(reader, array, length);
   else if (content === Content.Strings) readStrings(reader, array, length);
