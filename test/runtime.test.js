@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { cpuQuota } from '../src/runtime/platform/cores.ts';
-import { backEnds, node, root, run, scratchFile, scratchFolder } from './harness.js';
+import { backEnds, bin, node, root, run, scratchFile, scratchFolder, start } from './harness.js';
 
 describe.each(['five threads', 'two nodes'])('on %s', (name) => {
   const env = backEnds[name];
@@ -87,6 +87,15 @@ test.concurrent.each([
   const { stdout } = await node([file, ...args]);
   expect(stdout).not.toBe('');
   expect(await run(file, backEnds['two nodes'], args)).toMatchObject({ status: 0, stdout });
+});
+
+test('a closed pipe is no error', async () => {
+  const output = join(scratchFolder(), 'out.mjs');
+  const source = `// omp parallel for\nfor (let i = 0; i < 50_000; i++) console.log('line', i);`;
+  await node([bin, scratchFile('in.mjs', source), '-o', output]);
+  const { child, result } = start([output], backEnds['two threads']);
+  child.stdout.once('data', () => child.stdout.destroy());
+  expect(await result).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('a linked list of a million nodes travels both ways', async () => {

@@ -53,6 +53,12 @@ function hookOnOwnThread(program: Program, compiler: ModuleCompiler): void {
     data: { program, port },
     transferList: [port],
   });
+  // Node pipes that thread's output to ours, which stops `console` from ignoring a closed pipe as it otherwise does.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EPIPE') throw error;
+    });
+  }
 }
 
 /** Given no source for CommonJS, node scans the file for its exports and then loads it with require(), as it should. */

@@ -12,7 +12,16 @@ export function scriptFor(role: 'worker' | 'service' | 'node', start: string): s
 /** The thread never keeps the process alive. The program's own flags stay behind, as they may preload modules. */
 export function startThread(role: 'worker' | 'service', start: object, transferList: MessagePort[]): Worker {
   const script = scriptFor(role, `require('node:worker_threads').workerData`);
-  const thread = new Worker(script, { eval: true, workerData: start, transferList, env: SHARE_ENV, execArgv: [] });
+  // Threads write to the descriptors themselves. Piping their streams would make a closed pipe an uncaught error.
+  const streams = { stdout: true, stderr: true };
+  const thread = new Worker(script, {
+    eval: true,
+    workerData: start,
+    transferList,
+    env: SHARE_ENV,
+    execArgv: [],
+    ...streams,
+  });
   // Its end is noticed in other ways, as this event needs an event loop that is free.
   thread.on('error', () => {}).unref();
   return thread;
