@@ -17,8 +17,8 @@ import { outcomeOf } from './outcome.js';
 import type { BufferDelivery, Place } from './requests.js';
 import { ServiceLink } from './service-link.js';
 
-/** How often a waiting thread looks at a word before it sleeps: for about a third of a millisecond, or a fifth of a second. */
-const LOOKS = { default: 100_000, active: 50_000_000, passive: 0 };
+/** How often a waiting thread looks at a word before it sleeps: for a few milliseconds, or a fifth of a second. */
+const LOOKS = { default: 600_000, active: 50_000_000, passive: 0 };
 /** A primary that polls for a flag never waits long, so after this time it starts the service thread anyway. */
 const UNWATCHED_MS = 2000;
 const STOP_LIMIT_MS = 5000;

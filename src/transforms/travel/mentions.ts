@@ -3,8 +3,9 @@ import * as t from '@babel/types';
 import { isCell, type Capture } from '../../analysis/closures/captures.js';
 import { isGlobalObject } from '../../analysis/closures/globals.js';
 import { isMember, keyOf, type Member } from '../../analysis/closures/mutations.js';
+import { numberIn } from '../../analysis/closures/numbers.js';
 import { wholeTarget } from '../../analysis/variables.js';
-import { expression, statement, text } from '../syntax.js';
+import { expression, literal, statement, text } from '../syntax.js';
 import type { Rewriter } from './rewriter.js';
 
 /** The variable that keeps a capture's cell, if its scope is one that the code being rewritten is in. */
@@ -97,7 +98,12 @@ export function rewriteMention(rewriter: Rewriter, node: t.Node, parent: t.Node)
   const capture = rewriter.outer(node);
   if (!capture) return t.isIdentifier(node) ? rewriteBuiltin(rewriter, node, parent) : undefined;
   const local = rewriter.local(capture);
-  if (!isCell(capture)) return located(t.identifier(local), node);
+  if (!isCell(capture)) {
+    // V8 folds a module's constants into a loop that it optimises while it runs, but not those of evaluated text.
+    const use = rewriter.facts.useOf.get(node);
+    const number = use && !use.write ? numberIn(use.variable) : undefined;
+    return located(number === undefined ? t.identifier(local) : literal(number), node);
+  }
 
   const mayBeMissing =
     capture.kind === 'global' && (!t.isIdentifier(node) || t.isUnaryExpression(parent, { operator: 'typeof' }));
