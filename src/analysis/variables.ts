@@ -1,7 +1,7 @@
 // Every variable of a module, and every use of one.
 import type { Binding, NodePath, Scope } from '@babel/traverse';
 import * as t from '@babel/types';
-import { traverse } from '../babel.js';
+import { childrenOf, traverse } from '../babel.js';
 
 export interface Use {
   path: NodePath<t.Identifier>;
@@ -167,16 +167,6 @@ export function isCallee({ path }: Use): boolean {
 export function staticKey(key: t.Node, computed: boolean | null | undefined): string | undefined {
   if (t.isStringLiteral(key)) return key.value;
   return !computed && t.isIdentifier(key) ? key.name : undefined;
-}
-
-/** The child nodes, in the order of the source. */
-export function childrenOf(node: t.Node): t.Node[] {
-  const children: t.Node[] = [];
-  for (const key of t.VISITOR_KEYS[node.type] ?? []) {
-    const child = Reflect.get(node, key) as t.Node | (t.Node | null)[] | null | undefined;
-    for (const each of Array.isArray(child) ? child : [child]) if (each) children.push(each);
-  }
-  return children;
 }
 
 export function someNode(root: t.Node, test: (node: t.Node) => boolean): boolean {

@@ -8,6 +8,10 @@ export interface Problem {
   remedy: string;
 }
 
+export function problem(code: number, message: string, remedy: string): Problem {
+  return { code: `OMP${code}`, message, remedy };
+}
+
 export interface Diagnostic extends Problem {
   severity: 'error' | 'warning';
   file: string;

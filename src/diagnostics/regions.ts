@@ -1,7 +1,5 @@
 // What can be wrong with a construct (OMP2xx), its loop (OMP3xx) or its variables (OMP4xx).
-import type { Problem } from './diagnostic.js';
-
-const problem = (code: number, message: string, remedy: string): Problem => ({ code: `OMP${code}`, message, remedy });
+import { problem } from './diagnostic.js';
 
 const CANONICAL = 'Write it as `for (let i = start; i < bound; i += step)`, or as `for (const x of array)`.';
 

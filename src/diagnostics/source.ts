@@ -1,7 +1,6 @@
 // What can be wrong with a source file or a pragma's text (OMP1xx), or with the command line (OMP9xx).
-import type { Problem } from './diagnostic.js';
+import { problem } from './diagnostic.js';
 
-const problem = (code: number, message: string, remedy: string): Problem => ({ code: `OMP${code}`, message, remedy });
 const quoted = (words: readonly string[]): string => words.map((word) => `\`${word}\``).join(', ');
 
 const IF_PROSE = 'If this comment is prose, reword it so that it does not start with "omp".';

@@ -6,7 +6,7 @@ import { placementProblems } from '../diagnostics/source.js';
 import type { Directive } from './directive.js';
 import { type Locate, placed } from './fragment.js';
 import type { ReadPragma } from './grammar.js';
-import { childrenOf } from './limits.js';
+import { childrenOf } from '../babel.js';
 import { groupSections } from './sections.js';
 
 export interface Attachment {

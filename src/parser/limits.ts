@@ -1,5 +1,6 @@
 // The largest and the deepest source that the compiler takes.
-import * as t from '@babel/types';
+import type * as t from '@babel/types';
+import { childrenOf } from '../babel.js';
 
 /** In UTF-16 code units. A tree with its scopes takes some hundred times the size of its source. */
 export const MAX_SOURCE_LENGTH = 8 * 2 ** 20;
@@ -9,20 +10,6 @@ export const MAX_SOURCE_LENGTH = 8 * 2 ** 20;
  * reach five times this depth. Its parser gives up sooner on nested brackets, at 300 or more, which is reported alike.
  */
 export const MAX_DEPTH = 500;
-
-export function childrenOf(node: t.Node): t.Node[] {
-  const fields = node as unknown as Record<string, t.Node | (t.Node | null)[] | null | undefined>;
-  const children: t.Node[] = [];
-  for (const key of t.VISITOR_KEYS[node.type] ?? []) {
-    const value = fields[key];
-    if (Array.isArray(value)) {
-      for (const child of value) if (child) children.push(child);
-    } else if (value) {
-      children.push(value);
-    }
-  }
-  return children;
-}
 
 /** A node beyond the limit, found without recursion. */
 export function findTooDeep(root: t.Node): t.Node | undefined {

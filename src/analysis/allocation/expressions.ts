@@ -1,5 +1,6 @@
 // States what each expression and pattern does to the graph. Syntax that is not listed counts as unknown code.
 import * as t from '@babel/types';
+import { childrenOf } from '../../babel.js';
 import { argumentsOf, defineClass, defineFunction, defineObject } from './definitions.js';
 import { capture, type Frame, useVariable, variableOf } from './frame.js';
 import { cell, either, escape, Fate, flow, Kind, type Value, when } from './graph.js';
@@ -17,7 +18,6 @@ import {
   revealingKeys,
   store,
 } from './operations.js';
-import { childrenOf } from './statements.js';
 
 interface Place {
   get(): Value;

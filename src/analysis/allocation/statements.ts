@@ -1,5 +1,6 @@
 // States what each statement does to the graph.
 import * as t from '@babel/types';
+import { childrenOf } from '../../babel.js';
 import type { Directive, Leaf } from '../../parser/directive.js';
 import { defineClass, defineFunction } from './definitions.js';
 import { assign, evaluate } from './expressions.js';
@@ -9,11 +10,6 @@ import { elementsOf, foreign } from './operations.js';
 
 /** Every other directive governs code that a team runs. */
 const sequentialLeaves = new Set<Leaf>(['simd', 'sharable', 'threadprivate']);
-
-export function childrenOf(node: t.Node): t.Node[] {
-  const fields = node as unknown as Record<string, t.Node | (t.Node | null)[] | null | undefined>;
-  return (t.VISITOR_KEYS[node.type] ?? []).flatMap((key) => fields[key] ?? []).filter((child) => child !== null);
-}
 
 export function execute(node: t.Node, frame: Frame): void {
   const { unit } = frame;

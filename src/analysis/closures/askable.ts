@@ -4,7 +4,8 @@
 // costs one comparison each time it is called. So a closure that is made once is stamped, and any other is asked.
 import * as t from '@babel/types';
 import { MAX_PROBES } from '../../runtime/code/asking.js';
-import { childrenOf, someNode, type Use, type Variables } from '../variables.js';
+import { childrenOf } from '../../babel.js';
+import { someNode, type Use, type Variables } from '../variables.js';
 import type { Closure } from './captures.js';
 
 export function isAskable({ path, captures }: Closure, { useOf }: Variables): boolean {

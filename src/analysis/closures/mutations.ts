@@ -24,6 +24,9 @@ export function isDeepMutator(name: string | undefined): boolean {
   return name !== undefined && (listenerMethods.test(name) || /^__define[GS]etter__$/.test(name));
 }
 
+/** The methods that change an array's length. */
+export const resizers = new Set(['push', 'pop', 'shift', 'unshift', 'splice']);
+
 const reshapers = new Set([
   'defineProperty',
   'defineProperties',

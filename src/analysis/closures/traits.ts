@@ -1,7 +1,8 @@
 // What the runtime must know of a closure's code without reading it.
 import * as t from '@babel/types';
 import type { Code } from '../../runtime/code/unit.js';
-import { childrenOf, isMutable, someNode, staticKey } from '../variables.js';
+import { childrenOf } from '../../babel.js';
+import { isMutable, someNode, staticKey } from '../variables.js';
 import { isCell, type Closure } from './captures.js';
 import { isBuiltin, isGlobalObject } from './globals.js';
 import type { Closures } from './index.js';
@@ -12,13 +13,13 @@ import {
   isMutator,
   keyOf,
   reflectionOf,
+  resizers,
   type Call,
   type Member,
 } from './mutations.js';
 
 export type Traits = Pick<Code, 'builtins' | 'names' | 'updates' | 'constants' | 'opaque'>;
 
-const resizers = new Set(['push', 'pop', 'shift', 'unshift', 'splice']);
 /** Threads that apply one of these and agree have the result that taking turns would give. */
 const idempotent = new Set(['|=', '&=', '||=', '&&=', '??=']);
 const plainValues = new Set(['undefined', 'NaN', 'Infinity']);

@@ -3,12 +3,11 @@ import * as t from '@babel/types';
 import { generate } from '../../babel.js';
 import type { Reporter } from '../../diagnostics/diagnostic.js';
 import { loopProblems } from '../../diagnostics/regions.js';
+import { resizers } from '../closures/mutations.js';
 import { staticKey, type Variable } from '../variables.js';
 import type { Module } from './collect.js';
 import type { Construct, CountedLevel } from './construct.js';
 import { targetOf } from './loops.js';
-
-const resizers = new Set(['push', 'pop', 'shift', 'unshift', 'splice']);
 
 function invariantsOf({ bound, counters }: CountedLevel): t.Expression[] {
   return [bound, ...counters.flatMap(({ step }) => (typeof step === 'number' ? [] : [step.amount]))];

@@ -1,7 +1,8 @@
 // Reads an assignment as an update: what it does to the old value of a variable, or of one of its elements.
 import type { NodePath } from '@babel/traverse';
 import * as t from '@babel/types';
-import { childrenOf, staticKey, type Use } from '../variables.js';
+import { childrenOf } from '../../babel.js';
+import { staticKey, type Use } from '../variables.js';
 
 /** The reduction that each operator belongs to. */
 export const families: Record<string, string | undefined> = {

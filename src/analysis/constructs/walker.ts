@@ -1,6 +1,7 @@
 // Works out a flow, by walking the code in the order in which it runs.
 import * as t from '@babel/types';
-import { childrenOf, functionOf, isMutable, someNode, staticKey, type Variable } from '../variables.js';
+import { childrenOf } from '../../babel.js';
+import { functionOf, isMutable, someNode, staticKey, type Variable } from '../variables.js';
 import { has, type Construct } from './construct.js';
 import type { Flow, Flows } from './flow.js';
 import { passesOf } from './passes.js';

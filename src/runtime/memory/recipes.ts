@@ -36,7 +36,7 @@ import { Kind } from './entry.js';
 import { lineageOf } from './lineage.js';
 import { makeView, viewType } from './shared-buffers.js';
 import { anyLate, readCaptures } from './twins/captures.js';
-import { emptyArray } from './twins/elements.js';
+import { emptyArray } from './twins/subscripts.js';
 
 const unitSources = new WeakSet<object>();
 

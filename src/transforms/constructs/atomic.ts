@@ -1,7 +1,8 @@
 // `atomic`. Only the access to the place is atomic, so whatever else may take time is evaluated first.
 import * as t from '@babel/types';
 import type { Construct } from '../../analysis/constructs/construct.js';
-import { childrenOf, someNode } from '../../analysis/variables.js';
+import { childrenOf } from '../../babel.js';
+import { someNode } from '../../analysis/variables.js';
 import { become, statements, text } from '../syntax.js';
 import type { Lowering } from './lowering.js';
 

@@ -13,7 +13,8 @@ import {
   type Call,
   type Member,
 } from '../../analysis/closures/mutations.js';
-import { childrenOf, isMutable, someNode } from '../../analysis/variables.js';
+import { childrenOf } from '../../babel.js';
+import { isMutable, someNode } from '../../analysis/variables.js';
 import { expression, statement, text } from '../syntax.js';
 import { isOuterMember, memoOf } from './mentions.js';
 import type { Rewriter } from './rewriter.js';

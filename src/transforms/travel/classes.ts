@@ -2,7 +2,8 @@
 // instance fields and nothing else: the parent and the static members are state, and arrive as any object's does.
 import * as t from '@babel/types';
 import { isMember } from '../../analysis/closures/mutations.js';
-import { childrenOf, someNode } from '../../analysis/variables.js';
+import { childrenOf } from '../../babel.js';
+import { someNode } from '../../analysis/variables.js';
 import { expression, field, record, statement, statements, text } from '../syntax.js';
 import { classNameOf } from './mentions.js';
 import type { Rewriter } from './rewriter.js';

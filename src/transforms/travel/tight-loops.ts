@@ -2,7 +2,8 @@
 // cannot flush gets a second version without barriers, for when it begins with logging off.
 import * as t from '@babel/types';
 import { isMember } from '../../analysis/closures/mutations.js';
-import { childrenOf, someNode } from '../../analysis/variables.js';
+import { childrenOf } from '../../babel.js';
+import { someNode } from '../../analysis/variables.js';
 import { expression } from '../syntax.js';
 import type { Rewriter } from './rewriter.js';
 

@@ -4,8 +4,6 @@ import { needsEntry, type Dirt, type Twin } from '../entry.js';
 import { readElements, writeElements } from './bulk.js';
 import { Content, contentOf, element, emptyArray, load, nextDifference, put, widen } from './subscripts.js';
 
-export { emptyArray };
-
 const FILL = 0;
 const CHANGE = 1;
 const GROW = 2;
